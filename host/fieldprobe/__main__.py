@@ -1,0 +1,5 @@
+"""Lets `python -m fieldprobe` work."""
+
+from fieldprobe.cli.main import main
+
+main()

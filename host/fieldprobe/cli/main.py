@@ -1,0 +1,47 @@
+"""The entry point: load the commands, and turn every expected failure into one line."""
+
+import importlib
+import io
+import os
+import pkgutil
+import sys
+
+from fieldprobe.cli import commands
+from fieldprobe.cli.app import app
+from fieldprobe.cli.output import printable
+from fieldprobe.errors import FieldprobeError
+from fieldprobe_models.errors import ModelError
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    try:
+        return int(app(arguments or ["--help"], prog_name="fieldprobe", standalone_mode=False) or 0)
+    except (FieldprobeError, ModelError) as error:
+        return _fail(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except Exception as error:
+        # Typer has moved its usage errors between releases, so they are known by their interface.
+        if not hasattr(error, "format_message"):
+            raise
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else "fieldprobe"
+        return _fail(f"{error.format_message().rstrip('.')}; see '{command} --help'", status=2)
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print("fieldprobe: " + printable(" ".join(message.split())), file=sys.stderr)
+    return status
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

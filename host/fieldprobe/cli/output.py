@@ -1,0 +1,56 @@
+"""What commands print. Text is never read as markup, so a user's names stay as typed."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """Replace control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print("warning: " + printable(message), file=sys.stderr)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    """Print one object. Arrays become lists, complex numbers [re, im], and NaN or infinity null."""
+    print(json.dumps(_plain(result), allow_nan=False), flush=True)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return [value.real, value.imag] if math.isfinite(abs(value)) else None
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print aligned columns: the first to the left, the others to the right."""
+    lines = [headers, *rows]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(headers))]
+    for first, *rest in lines:
+        cells = [first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]
+        say("  ".join(cells).rstrip())
+
+
+def number(value: float | None, digits: int = 2, unit: str = "") -> str:
+    """Format a value, or a dash where none exists."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value:z.{digits}f}{unit}"

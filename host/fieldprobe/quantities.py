@@ -1,0 +1,100 @@
+"""Quantities as users type them (`145MHz`, `5 cm`, `120dBuV/m`) and as they read them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe_models.levels import DBM_TO_DBUV, FIELD_UNITS, LEVEL_UNITS, field_from_unit
+
+MAX_FREQUENCIES = 100_001
+FREQUENCY_UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+LENGTH_UNITS = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "in": 0.0254, "ft": 0.3048}
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12, "min": 60.0, "h": 3600.0}
+_POWER_UNITS = {"W": 1e3, "mW": 1.0, "µW": 1e-3, "kW": 1e6}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+
+
+def _fold(unit: str) -> str:
+    return unit.replace("µ", "u").replace("μ", "u").replace(" ", "").lower()
+
+
+def _split(text: str, what: str, example: str) -> tuple[float, str]:
+    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    if not match or not math.isfinite(float(match[1])):
+        raise FieldprobeError(f"{text!r} is not a {what}; write it like {example}")
+    return float(match[1]), _fold(match[2])
+
+
+def parse_quantity(text: str, units: Mapping[str, float], what: str, example: str) -> float:
+    """Return a positive quantity in SI units. A bare number is taken as SI."""
+    value, unit = _split(text, what, example)
+    scales = {"": 1.0} | {_fold(name): scale for name, scale in units.items()}
+    if unit not in scales:
+        raise FieldprobeError(f"{text!r} is not a {what}; write it like {example} ({', '.join(units)})")
+    if value <= 0:
+        raise FieldprobeError(f"a {what} must be greater than zero, not {text!r}")
+    # Rounding keeps 1.9065GHz equal to 1906.5MHz.
+    return float(f"{value * scales[unit]:.15g}")
+
+
+def parse_frequency(text: str) -> float:
+    return parse_quantity(text, FREQUENCY_UNITS, "frequency", "145MHz")
+
+
+def parse_length(text: str) -> float:
+    return parse_quantity(text, LENGTH_UNITS, "length", "5cm")
+
+
+def parse_duration(text: str) -> float:
+    return parse_quantity(text, TIME_UNITS, "time", "10s")
+
+
+def parse_frequencies(text: str) -> list[float]:
+    """Parse `30MHz,100MHz` or `START:STOP:POINTS`."""
+    if ":" not in text:
+        return [parse_frequency(part) for part in text.split(",")]
+    parts = text.split(":")
+    if len(parts) != 3 or not parts[2].strip().isdecimal():
+        raise FieldprobeError(f"{text!r} is not a frequency range; write it like 30MHz:300MHz:28")
+    start, stop, count = parse_frequency(parts[0]), parse_frequency(parts[1]), int(parts[2])
+    if count == 1 and start == stop:
+        return [start]
+    if stop <= start or not 2 <= count <= MAX_FREQUENCIES:
+        raise FieldprobeError(f"{text!r} needs a stop above its start and 2 to {MAX_FREQUENCIES} points")
+    return [start + (stop - start) * index / (count - 1) for index in range(count)]
+
+
+def parse_unit(text: str) -> str:
+    """Return the proper spelling of a level or field unit."""
+    for unit in LEVEL_UNITS + FIELD_UNITS:
+        if _fold(unit) == _fold(text):
+            return unit
+    raise FieldprobeError(f"{text!r} is not a unit; use one of {', '.join(LEVEL_UNITS + FIELD_UNITS)}")
+
+
+def parse_field(text: str) -> float:
+    """Return a field strength in dBµV/m, which is also the unit of a bare number."""
+    value, unit = _split(text, "field strength", "120dBuV/m or 3V/m")
+    if unit in ("mv/m", "ma/m", "uv/m", "ua/m"):
+        value, unit = value * (1e-3 if unit[0] == "m" else 1e-6), unit[1:]
+    for name in FIELD_UNITS:
+        if _fold(name) == (unit or "dbuv/m"):
+            return field_from_unit(value, name)
+    raise FieldprobeError(f"{text!r} is not a field strength; use one of {', '.join(FIELD_UNITS)}")
+
+
+def parse_power(text: str) -> float:
+    """Return a power in dBm. The unit is required, since 5 could mean watts or dBm."""
+    value, unit = _split(text, "power", "5W or -30dBm")
+    offsets = {"dbm": 0.0, "dbw": 30.0, "dbuv": -DBM_TO_DBUV}
+    if unit in offsets:
+        return value + offsets[unit]
+    if not unit:
+        raise FieldprobeError(f"the power {text!r} needs a unit; write it like 5W or -30dBm")
+    return 10 * math.log10(parse_quantity(text, _POWER_UNITS, "power", "5W or -30dBm"))
+
+
+def format_frequency(frequency_hz: float) -> str:
+    unit = next((name for name in ("GHz", "MHz", "kHz") if frequency_hz >= FREQUENCY_UNITS[name]), "Hz")
+    return f"{frequency_hz / FREQUENCY_UNITS[unit]:.7g} {unit}"

@@ -1,0 +1,1 @@
+"""Antenna physics for fieldprobe."""

@@ -1,0 +1,77 @@
+"""The interface that every antenna shares, whether formula, wire model or measured table."""
+
+from abc import ABC, abstractmethod
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats
+from fieldprobe_models.errors import OutOfRangeError, UnavailableError
+
+Method = Literal["closed-form", "full-wave", "table"]
+
+
+class Antenna(ABC):
+    """An antenna on a turntable that turns about z, with its boresight along +x.
+
+    Frequencies are in hertz, one or many, and each result has one value for each. Time runs as
+    exp(+jωt). A quantity that this antenna does not have raises `UnavailableError`.
+    """
+
+    name: str
+    """What a user would type or call it, such as `loop:radius=5cm`."""
+    method: Method
+    senses_magnetic_field: bool = False
+    """True for loops, whose reading in V/m is a plane-wave equivalent."""
+
+    @property
+    @abstractmethod
+    def valid_range_hz(self) -> tuple[float, float]:
+        """The lowest and highest frequency at which the results can be trusted."""
+
+    def complex_antenna_factor(self, frequency_hz: ArrayLike) -> Complexes:
+        """Co-polar incident E at the origin, arriving from boresight, over the voltage across 50 Ω (1/m)."""
+        raise self._lacks("complex antenna factor")
+
+    def antenna_factor_db(self, frequency_hz: ArrayLike) -> Floats:
+        """The electric antenna factor in dB(1/m)."""
+        try:
+            return amplitude_db(self.complex_antenna_factor(frequency_hz))
+        except UnavailableError:
+            raise self._lacks("antenna factor") from None
+
+    def pattern_db(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        """The level at azimuth φ, in dB below the peak of the whole cut. Always finite."""
+        raise self._lacks("pattern")
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        """The impedance at the terminals."""
+        raise self._lacks("impedance")
+
+    def directivity_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        """The directivity at the peak."""
+        raise self._lacks("directivity")
+
+    def gain_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        """The gain at the peak, with losses and without mismatch."""
+        raise self._lacks("gain")
+
+    def warnings(self, frequency_hz: ArrayLike) -> list[str]:
+        """Reasons to distrust the results at these frequencies."""
+        frequencies = as_floats(frequency_hz)
+        low, high = self.valid_range_hz
+        if frequencies.min() >= low and frequencies.max() <= high:
+            return []
+        return [self._range_text()]
+
+    def require_in_range(self, frequency_hz: ArrayLike) -> None:
+        """Raise `OutOfRangeError` unless every frequency lies in the valid range."""
+        if Antenna.warnings(self, frequency_hz):
+            raise OutOfRangeError(f"{self._range_text()}; choose a frequency inside that range")
+
+    def _range_text(self) -> str:
+        low, high = self.valid_range_hz
+        return f"{self.name} ({self.method}) holds only from {low / 1e6:.6g} to {high / 1e6:.6g} MHz"
+
+    def _lacks(self, quantity: str) -> UnavailableError:
+        return UnavailableError(f"{self.name} has no {quantity}; name an antenna that has one")

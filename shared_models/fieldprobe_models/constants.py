@@ -1,0 +1,7 @@
+"""Physical constants, in SI units. Written out because importing SciPy for them slows every command."""
+
+SPEED_OF_LIGHT = 299_792_458.0
+MU_0 = 1.25663706127e-6
+EPSILON_0 = 1 / (MU_0 * SPEED_OF_LIGHT**2)
+FREE_SPACE_IMPEDANCE = MU_0 * SPEED_OF_LIGHT
+SYSTEM_IMPEDANCE = 50.0
