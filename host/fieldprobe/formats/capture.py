@@ -1,0 +1,212 @@
+"""Captures: versioned CSV that is written row by row, so that an interruption loses no finished row."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.flags import NO_LEVEL, Flag, flag_names
+from fieldprobe.formats.saving import require_writable
+from fieldprobe.formats.spreadsheet import as_text_cell, from_text_cell
+from fieldprobe.formats.text import read_text
+from fieldprobe_models.arrays import Bools, Floats
+
+VERSION = 1
+SIGNATURE = "# fieldprobe capture"
+COLUMNS = {
+    "scan": (
+        *("point", "frequency_hz", "angle_deg", "level_dbm", "phase_deg", "expected_dbm", "residual_db"),
+        *("vmag_v", "vphs_v", "device_s", "flags"),
+    ),
+    "monitor": (
+        *("sequence", "time_utc", "device_s", "frequency_hz", "field_dbuv_m", "level_dbm", "phase_deg"),
+        *("vmag_v", "vphs_v", "flags"),
+    ),
+}
+_SIGNATURE_LINE = re.compile(rf'^"?{SIGNATURE}"?\s*([,;\t|])\s*"?(\d+)', re.MULTILINE)
+
+Cell = int | float | str | None
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A capture file. Columns hold NaN where a value does not exist; `time_utc` is in Unix seconds."""
+
+    kind: str
+    metadata: dict[str, str]
+    columns: dict[str, Floats]
+    flags: NDArray[np.int64]
+
+    @property
+    def simulated(self) -> bool:
+        return self.metadata.get("simulated") == "yes"
+
+    @property
+    def finished(self) -> bool:
+        return "finished" in self.metadata
+
+    @property
+    def has_level(self) -> Bools:
+        return (self.flags & NO_LEVEL.value) == 0
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of this capture should be told."""
+        notes = []
+        if not self.finished:
+            remedy = "; 'fieldprobe scan --resume' completes it" if self.kind == "scan" else ""
+            notes.append(f"the capture was interrupted{remedy}")
+        if (self.flags & Flag.UNCALIBRATED.value).any():
+            notes.append("the detector was uncalibrated, so levels rest on datasheet values")
+        if self.metadata.get("lost_readings", "0") != "0":
+            notes.append(f"{self.metadata['lost_readings']} readings were lost on the link")
+        return notes + [text for key, text in self.metadata.items() if key.startswith("warning")]
+
+
+class CaptureWriter:
+    """Appends to a capture. Each call reaches the operating system before it returns."""
+
+    def __init__(self, path: Path, descriptor: int) -> None:
+        self.path = path
+        self._descriptor = descriptor
+
+    @classmethod
+    def create(cls, path: Path, kind: str, metadata: Mapping[str, object], overwrite: bool = False) -> Self:
+        require_writable(path, overwrite)
+        writer = cls(path, _open(path, os.O_CREAT | (os.O_TRUNC if overwrite else os.O_EXCL)))
+        head = f"{SIGNATURE},{VERSION}\n" + _notes({"kind": kind, **metadata})
+        writer._write(head + ",".join(COLUMNS[kind]) + "\n")
+        return writer
+
+    @classmethod
+    def reopen(cls, path: Path) -> Self:
+        """Open an interrupted capture, cutting off a row that was only half written."""
+        content = path.read_bytes()
+        if content.splitlines()[0] != f"{SIGNATURE},{VERSION}".encode():
+            raise FieldprobeError(f"{path} was saved again by another program; resume the original file")
+        os.truncate(path, content.rfind(b"\n") + 1)
+        return cls(path, _open(path, os.O_APPEND))
+
+    def write_rows(self, rows: Iterable[Sequence[Cell]]) -> None:
+        """Append rows in the order of `COLUMNS`, with the flags as a bit mask."""
+        lines = (
+            ",".join(["" if cell is None else str(cell) for cell in row[:-1]]) + _flags_cell(row[-1])
+            for row in rows
+        )
+        self._write("".join(lines))
+
+    def note(self, **metadata: object) -> None:
+        self._write(_notes(metadata))
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+    def _write(self, text: str) -> None:
+        pending = text.encode()
+        try:
+            while pending:
+                pending = pending[os.write(self._descriptor, pending) :]
+        except OSError as error:
+            raise FieldprobeError(
+                f"cannot write {self.path}: {error.strerror}; the rows so far are kept"
+            ) from error
+
+
+def _open(path: Path, mode: int) -> int:
+    return os.open(path, os.O_WRONLY | mode | getattr(os, "O_BINARY", 0), 0o666)
+
+
+@cache
+def _flags_cell(flags: int) -> str:
+    return f",{' '.join(flag_names(flags)) or 'ok'}\n"
+
+
+def _notes(metadata: Mapping[str, object]) -> str:
+    text = io.StringIO()
+    for key, value in metadata.items():
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        if isinstance(value, str):
+            value = as_text_cell(" ".join(value.splitlines()))
+        if value is not None:
+            csv.writer(text, lineterminator="\n").writerow([f"# {key}", value])
+    return text.getvalue()
+
+
+def is_capture(text: str) -> bool:
+    return _SIGNATURE_LINE.search(text[:2000]) is not None
+
+
+def read_capture(path: Path | str) -> Capture:
+    """Read a capture, also one that was interrupted or that a spreadsheet has saved again."""
+    return parse_capture(read_text(Path(path)), str(path))
+
+
+def parse_capture(text: str, name: str) -> Capture:
+    signature = _SIGNATURE_LINE.search(text[:2000])
+    if not signature:
+        raise FieldprobeError(f"{name} is not a fieldprobe capture")
+    separator = signature[1]
+    if int(signature[2]) > VERSION:
+        raise FieldprobeError(f"{name} is a version {signature[2]} capture; upgrade fieldprobe to read it")
+    lines = text[signature.start() :].splitlines()[1:]
+    if not text.endswith(("\n", "\r")) and lines and not lines[-1].startswith(("#", '"#')):
+        lines.pop()  # Half a row: a finished capture ends in a note.
+
+    notes = csv.reader([line for line in lines if line.startswith(("#", '"#'))], delimiter=separator)
+    metadata = {row[0][1:].strip(): from_text_cell(row[1].strip()) for row in notes if len(row) > 1}
+    rows = [line for line in lines if not line.startswith(("#", '"#')) and line.strip(' ,;\t|"')]
+    kind = metadata.get("kind", "")
+    header = [cell.strip(' "') for cell in rows[0].split(separator)] if rows else []
+    if kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
+        raise FieldprobeError(f"{name} has lost its kind or its column names; restore the top of the file")
+    try:
+        columns = _parse_rows(rows[1:], header, COLUMNS[kind], separator)
+    except ValueError as error:
+        raise FieldprobeError(f"{name} has a damaged row ({error}); mend or delete that row") from None
+    return Capture(kind, metadata, columns, columns.pop("flags").astype(np.int64))
+
+
+def _parse_rows(
+    rows: list[str], header: list[str], names: Sequence[str], separator: str
+) -> dict[str, Floats]:
+    if not rows:
+        return {name: np.empty(0) for name in names}
+    body = "\n" + "\n".join(rows)
+    if separator != ",":
+        body = body.replace(",", ".")
+    for _ in range(2):  # Twice, because neighbouring empty cells overlap.
+        body = body.replace(separator * 2, f"{separator}nan{separator}")
+    converters = {"flags": _parse_flags, "time_utc": _parse_time}
+    table = np.loadtxt(
+        body.replace('""', "nan").split("\n"),
+        delimiter=separator,
+        quotechar='"',
+        usecols=[header.index(name) for name in names],
+        converters={header.index(name): converters[name] for name in names if name in converters},
+        ndmin=2,
+    )
+    return dict(zip(names, table.T, strict=True))
+
+
+@cache
+def _parse_flags(cell: str) -> float:
+    names = cell.upper().split()
+    return 0 if names == ["OK"] else sum(Flag[name].value for name in names or [""])
+
+
+def _parse_time(cell: str) -> float:
+    if cell.strip() in ("nan", ""):
+        return np.nan
+    moment = datetime.fromisoformat(cell.strip())
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
