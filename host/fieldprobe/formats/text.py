@@ -1,0 +1,65 @@
+"""Reading a text file however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from fieldprobe.errors import FieldprobeError
+
+MAX_BYTES = 64_000_000
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet workbook or ZIP archive; save the table as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the table as CSV",
+    b"%PDF": "a PDF document; copy the table into a text file",
+    b"\x1f\x8b": "compressed; unpack it first",
+}
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """Return a file's text, with no byte-order mark and every line ended by a line feed."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise FieldprobeError(f"cannot read {path}: {error.strerror}; check the file name") from error
+    if len(data) > MAX_BYTES:
+        raise FieldprobeError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB; split it or thin it out")
+    for signature, what in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise FieldprobeError(f"{path} is {what}")
+    # DOS programs end a file with Ctrl-Z, and loggers pad one with zeros.
+    text = _decode(path, data, encoding).replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise FieldprobeError(f"{path} is not a text file; export it as CSV or plain text")
+    if not text.strip():
+        raise FieldprobeError(f"{path} is empty; give a file that holds data")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(path: Path, data: bytes, encoding: str | None) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _bare_utf16(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise FieldprobeError(f"{encoding!r} is not an encoding; name one such as cp1251") from None
+    except UnicodeError:
+        if encoding:
+            raise FieldprobeError(f"{path} is not valid {encoding} text; save it again as UTF-8") from None
+    # Digits and separators are the same in every code page, so only names depend on this choice.
+    return data.decode("cp1252", errors="replace")
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    """UTF-16 without a mark shows as a zero in every other byte."""
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
