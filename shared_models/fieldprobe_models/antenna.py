@@ -1,14 +1,27 @@
 """The interface that every antenna shares, whether formula, wire model or measured table."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats
 from fieldprobe_models.errors import OutOfRangeError, UnavailableError
 
 Method = Literal["closed-form", "full-wave", "table"]
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A quantity that only some models have, with one value for each frequency. NaN means none."""
+
+    key: str
+    """Its name in JSON, which ends in its unit."""
+    label: str
+    unit: str
+    values: Floats | Complexes
 
 
 class Antenna(ABC):
@@ -23,6 +36,8 @@ class Antenna(ABC):
     method: Method
     senses_magnetic_field: bool = False
     """True for loops, whose reading in V/m is a plane-wave equivalent."""
+    notes: tuple[str, ...] = ()
+    """What a reader must know to use this model's results, at any frequency."""
 
     @property
     @abstractmethod
@@ -55,6 +70,15 @@ class Antenna(ABC):
     def gain_dbi(self, frequency_hz: ArrayLike) -> Floats:
         """The gain at the peak, with losses and without mismatch."""
         raise self._lacks("gain")
+
+    def gain_toward_dbi(self, frequency_hz: float, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
+        """The gain in the directions (θ, φ). An antenna known only by its horizontal cut ignores θ."""
+        azimuths = np.broadcast_arrays(as_floats(theta_deg), as_floats(phi_deg))[1]
+        return self.gain_dbi(frequency_hz) + self.pattern_db(frequency_hz, azimuths)
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        """This model's own further quantities."""
+        return []
 
     def warnings(self, frequency_hz: ArrayLike) -> list[str]:
         """Reasons to distrust the results at these frequencies."""

@@ -1,0 +1,1 @@
+"""The built-in antennas: for each, its sizes, its closed form and its wires."""
