@@ -1,0 +1,142 @@
+"""Printing and saving a result, the same way for every method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fieldprobe.cli.output import number, print_json, print_table, say, warn
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.saving import require_writable
+from fieldprobe.quantities import format_frequency
+
+if TYPE_CHECKING:
+    from fieldprobe.results import Result, Table
+    from fieldprobe.signal_chain import Addend
+    from fieldprobe_models.methods.uncertainty import Budget
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save the result: .json, or .csv for its table.")
+]
+_SHOWN_ROWS = 21
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a result goes. Making one checks the files, so make it before any slow work."""
+
+    as_json: bool = False
+    out: Path | None = None
+    plot: Path | None = None
+    overwrite: bool = False
+
+    def __post_init__(self) -> None:
+        if self.out:
+            if self.out.suffix.lower() not in (".json", ".csv"):
+                raise FieldprobeError(f"--out takes a name that ends in .json or .csv, not {self.out.name}")
+            require_writable(self.out, self.overwrite)
+        if self.plot:
+            from fieldprobe.figures import require_figure_path
+
+            require_figure_path(self.plot, self.overwrite)
+
+    def deliver(self, result: "Result") -> None:
+        from fieldprobe.formats.result_csv import save_result_csv
+        from fieldprobe.formats.result_file import save_result
+
+        if self.out:
+            save = save_result_csv if self.out.suffix.lower() == ".csv" else save_result
+            save(self.out, result, self.overwrite)
+        if self.plot:
+            from fieldprobe.figures import save_figure
+
+            save_figure(self.plot, result.charts(), self.overwrite)
+        warn(result.warnings)
+        if self.as_json:
+            print_json(result_json(result))
+        else:
+            print_result(result)
+
+
+def result_json(result: "Result") -> dict[str, Any]:
+    """Each figure under its key, and the rows as `points`: under `antennas` if there are several tables."""
+    from fieldprobe.formats.result_file import describe_result
+
+    document = describe_result(result) | {figure.key: figure.value for figure in result.figures}
+    document["uncertainty"] = {figure.key: figure.uncertainty for figure in result.figures}
+    if result.kind == "three-antenna":
+        return document | {"antennas": [{"name": t.name, "points": _points(t)} for t in result.tables]}
+    return document | {"points": [point for table in result.tables for point in _points(table)]}
+
+
+def _points(table: "Table") -> list[dict[str, Any]]:
+    columns = {key: values.tolist() for key, values in table.flat_columns().items()}
+    return [
+        {key: values[row] for key, values in columns.items()} | {"flags": table.flags_at(row)}
+        for row in range(len(table.axis.values))
+    ]
+
+
+def print_result(result: "Result") -> None:
+    say(f"{result.title}: {result.method}" + (" (SIMULATED)" if result.simulated else ""))
+    width = max((len(figure.label) for figure in result.figures), default=0)
+    for figure in result.figures:
+        say(f"  {figure.label:{width}}  {figure.text}")
+    for table in result.tables:
+        if result.kind not in ("q", "transient"):
+            say(f"\n{table.name}" if len(result.tables) > 1 else "")
+            _print_rows(table)
+    for budget in result.budgets:
+        say()
+        print_budget(budget)
+    if result.notes:
+        say("\n" + "\n".join(result.notes))
+
+
+def _print_rows(table: "Table") -> None:
+    count = len(table.axis.values)
+    rows = sorted({round(index * (count - 1) / (_SHOWN_ROWS - 1)) for index in range(_SHOWN_ROWS)})
+    show_axis = format_frequency if table.axis.unit == "Hz" else lambda value: f"{value:g}{table.axis.unit}"
+
+    def cells(row: int) -> list[str]:
+        found = [show_axis(table.axis.values[row])]
+        for column in table.columns:
+            text, spread = number(column.values[row]), ""
+            if table.is_bound(column, row):
+                text = f"≥ {text}"
+            elif text != "-" and set(column.spoiled_by) & set(table.flags_at(row)):
+                text = f"({text})"
+            elif text != "-" and column.uncertainty is not None:
+                spread = f" ± {number(column.uncertainty[row])}"
+            found.append(text + spread)
+        return [*found, " ".join(table.flags_at(row))]
+
+    flags = "Flags" if table.flagged(*table.flags).any() else ""
+    print_table([table.axis.label, *(column.heading for column in table.columns), flags], map(cells, rows))
+    if len(rows) < count:
+        say(f"({len(rows)} of {count} rows; --out and --json give them all)")
+
+
+def print_budget(budget: "Budget") -> None:
+    say(f"Uncertainty of the {budget.subject}:")
+    rows = [
+        [f"  {t.name}", number(t.value), t.distribution, f"{t.sensitivity:.3g}", number(t.standard)]
+        for t in budget.terms
+    ]
+    rows.append(["  combined", "", "", "", number(budget.standard)])
+    rows.append(["  expanded, k = 2", "", "", "", number(budget.expanded)])
+    print_table(["  Term", "Value", "Distribution", "Sensitivity", f"Standard, {budget.unit}"], rows)
+
+
+def print_sum(addends: Sequence["Addend"]) -> None:
+    """Print the lines of `SignalChain.addends` and their total."""
+    lines = [
+        (f"{' ' if index == 0 else '−' if item.value_db < 0 else '+'} {item.label}", item)
+        for index, item in enumerate(addends)
+    ]
+    width = max(len(label) for label, _ in lines)
+    for index, (label, item) in enumerate(lines):
+        say(f"{label:{width}}  {abs(item.value_db) if index else item.value_db:7.2f} {item.unit}")
+    say(f"{'= field strength':{width}}  {sum(item.value_db for item in addends):7.2f} dBµV/m")

@@ -1,0 +1,1 @@
+"""The mathematics of calibrated measurement."""
