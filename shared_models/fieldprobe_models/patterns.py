@@ -106,10 +106,7 @@ def pattern_metrics(pattern: Pattern) -> PatternMetrics:
     beamwidth = None if ahead_edge is None or behind_edge is None else ahead_edge + behind_edge
     # An omni has no lobe to find the middle of.
     if ahead_edge is not None or behind_edge is not None:
-        middle = peak_deg + (ahead - behind) / 2
-        # Twin peaks with a dip between them are not a flat top.
-        if pattern.at(middle)[0] >= peak_db - 0.5:
-            peak_deg = float(wrapped_angle(middle)[0])
+        peak_deg = float(wrapped_angle(peak_deg + (ahead - behind) / 2)[0])
     back_db = float(pattern.at(peak_deg + 180)[0])
     return PatternMetrics(
         peak_deg=peak_deg,
@@ -121,15 +118,15 @@ def pattern_metrics(pattern: Pattern) -> PatternMetrics:
 
 
 def _lobe_side(pattern: Pattern, peak_deg: float) -> tuple[float, float | None]:
-    """Going up in angle from the peak: how far to the lobe's last top, and to its 3 dB point."""
+    """Going up in angle from the peak: how far to the end of the flat top, and to the 3 dB point."""
     angles, levels = (values[:-1] for values in pattern.with_gaps())
     distances = wrapped_angle(angles - peak_deg)
     order = np.argsort(distances)
     distances, drops = distances[order], pattern.peak_db - levels[order]
     outside = np.flatnonzero(~(drops < BEAMWIDTH_DROP_DB))
     end = int(outside[0]) if outside.size else len(drops)
-    last_top = float(distances[:end][drops[:end] <= _SAME_LEVEL_DB].max(initial=0))
+    top_end = float(distances[np.logical_and.accumulate(drops <= _SAME_LEVEL_DB)].max(initial=0))
     if end == len(drops) or np.isnan(drops[end]):
-        return last_top, None
+        return top_end, None
     edge = slice(end - 1, end + 1)
-    return last_top, float(np.interp(BEAMWIDTH_DROP_DB, drops[edge], distances[edge]))
+    return top_end, float(np.interp(BEAMWIDTH_DROP_DB, drops[edge], distances[edge]))

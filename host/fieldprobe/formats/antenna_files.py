@@ -1,0 +1,48 @@
+"""Files that can be named as an ANTENNA, other than NEC decks."""
+
+from pathlib import Path
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.capture import is_capture
+from fieldprobe.formats.curves import antenna_factor_from
+from fieldprobe.formats.kinds import table_kind
+from fieldprobe.formats.msi import is_msi
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.pattern_file import PatternFile
+from fieldprobe.formats.patterns import pattern_from, read_patterns
+from fieldprobe.formats.table import parse_table
+from fieldprobe.formats.text import read_text
+from fieldprobe.formats.touchstone import is_touchstone
+from fieldprobe.result_antenna import read_result_antenna, split_part
+from fieldprobe_models.antenna import Antenna
+from fieldprobe_models.tabulated import PatternTable
+
+
+def read_antenna_file(path: Path, options: ReadOptions | None = None) -> Antenna:
+    """Read an antenna-factor table, a pattern, a scan or a calibration (`loops.json:B` for one of several)."""
+    path, options = Path(path), options or ReadOptions()
+    text = read_text(split_part(path)[0], options.encoding)
+    if text.lstrip().startswith("{"):
+        return read_result_antenna(path)
+    if is_capture(text) or is_msi(path, text):
+        return _pattern_antenna(read_patterns(path, options))
+    if is_touchstone(path, text):
+        raise FieldprobeError(
+            f"{path} is a Touchstone sweep, which gives neither an antenna factor nor a pattern; "
+            "name a table of one, or make one with 'fieldprobe calibrate'"
+        )
+    table = parse_table(text, path, options)
+    kind = table_kind(table, over_frequency="antenna-factor")
+    if kind == "antenna-factor":
+        return antenna_factor_from(table)
+    if kind == "pattern":
+        return _pattern_antenna([pattern_from(table)])
+    raise table.error(f"this is a {kind}, not an antenna; name an antenna-factor table or a pattern")
+
+
+def _pattern_antenna(cuts: list[PatternFile]) -> PatternTable:
+    first = cuts[0]
+    notes = list(dict.fromkeys(note for cut in cuts for note in cut.notes))
+    notes += [f"{first.name} holds simulated data"] if first.simulated else []
+    patterns = {cut.frequency_hz: cut.pattern for cut in cuts}
+    return PatternTable(first.name, patterns, first.gain_dbi, notes, first.simulated)

@@ -1,0 +1,270 @@
+"""The one reader of tables in text files. It finds the rows; what the columns mean is up to its callers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from itertools import compress, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats import cells as cell_rules
+from fieldprobe.formats.cells import BLANKS, is_comment, is_missing, is_number, match_number, split_line
+from fieldprobe.formats.headings import find_headings
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.text import read_text
+from fieldprobe.formats.units import unit_named
+from fieldprobe_models.arrays import Bools, Floats
+
+MAX_LINES = 2_000_000
+MAX_COLUMNS = 1000
+_SAMPLE_LINES = 300
+_LARGEST = 1e30
+_NOT_PLAIN = re.compile(r"[^-+.\deE\n]")
+_BROKEN_HEADING = re.compile(
+    r'(?:^|(?<=[,;\t]))"[^"\n]{0,80}(?:\n[^"\n]{0,80}){1,2}"(?=[,;\t\n])', re.MULTILINE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int
+    """Counted from 1."""
+    name: str
+    """Empty where the table has no header."""
+    unit: str | None
+    cells: list[str]
+    numeric: bool
+
+    @property
+    def label(self) -> str:
+        """How the user can name this column in an option."""
+        return self.name if self.name and "," not in self.name else str(self.position)
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    options: ReadOptions
+    columns: list[Column]
+    lines: list[int]
+    """The line of the file that each row came from."""
+    preamble: list[str]
+    separator: str
+    notes: list[str] = field(default_factory=list)
+    """What was left out or assumed, for the user to see."""
+
+    def error(self, message: str, row: int | None = None) -> FieldprobeError:
+        place = "" if row is None else f", line {self.lines[row]}"
+        return FieldprobeError(f"{self.path}{place}: {message}")
+
+    def note(self, message: str) -> None:
+        self.notes.append(f"{self.path.name}: {message}")
+
+    @property
+    def numeric_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.numeric]
+
+    def find(self, pattern: str) -> list[Column]:
+        """The numeric columns whose name matches a regular expression, in any case."""
+        return [column for column in self.numeric_columns if re.search(pattern, column.name, re.IGNORECASE)]
+
+    def column(self, key: str) -> Column:
+        """Look a column up by its number, its name, or the start of its name."""
+        wanted = key.strip().casefold()
+        for matches in (
+            [column for column in self.columns if str(column.position) == wanted],
+            [column for column in self.columns if column.name.casefold() == wanted],
+            [column for column in self.columns if column.name.casefold().startswith(wanted)],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        labels = listing([column.label for column in self.columns])
+        raise self.error(f"no single column is called {key!r}; use a number, or one of {labels}")
+
+    def select(self, rows: Bools) -> "Table":
+        kept = rows.tolist()
+        columns = [replace(column, cells=list(compress(column.cells, kept))) for column in self.columns]
+        return replace(self, columns=columns, lines=list(compress(self.lines, kept)))
+
+    def numbers(self, column: Column) -> Floats:
+        """The column's values as written, with NaN for an empty cell."""
+        values = self._plain_numbers(column)
+        if values is None:
+            values = self._spelled_numbers(column)
+        if (too_large := np.abs(values) > _LARGEST).any():
+            row = int(too_large.argmax())
+            raise self.error(f"{column.cells[row][:40]} is too large to be a reading; delete the row", row)
+        return values
+
+    def _plain_numbers(self, column: Column) -> Floats | None:
+        """The quick way, for a column that is spelled in one plain manner."""
+        marks = cell_rules.decimal_marks(_sample(column.cells))
+        text = "\n".join(column.cells)
+        if marks == {","} and "." not in text and self.options.decimal != "point":
+            text = text.replace(",", ".")
+        elif "." in text and (marks != {"."} or self.options.decimal == "comma"):
+            return None
+        try:
+            return None if _NOT_PLAIN.search(text) else np.array(text.split("\n"), dtype=np.float64)
+        except ValueError:
+            return None
+
+    def _spelled_numbers(self, column: Column) -> Floats:
+        values = np.full(len(column.cells), np.nan)
+        mark = None
+        for row, cell in enumerate(column.cells):
+            if match := match_number(cell):
+                if mark is None and cell_rules.is_ambiguous(match):
+                    mark = self._decimal_mark(column, row)
+                if match["unit"] and unit_named(match["unit"]) != column.unit:
+                    raise self.error(f"{cell!r} is not in its column's unit; use one unit throughout", row)
+                values[row] = cell_rules.to_float(match, mark or ".")
+            elif not is_missing(cell):
+                raise self.error(
+                    f"{cell[:40]!r} in column {column.label} is not a number; mend that row", row
+                )
+        return values
+
+    def _decimal_mark(self, column: Column, row: int) -> str:
+        """Settle a number like 1,234 by the option, by its column, or by the rest of the table."""
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        marks = cell_rules.decimal_marks(column.cells) or cell_rules.decimal_marks(
+            cell for other in self.numeric_columns for cell in _sample(other.cells)
+        )
+        if len(marks) == 1:
+            return marks.pop()
+        # Nobody writes 500 beside 1.000 to mean one.
+        grouped = any(map(str.isdecimal, column.cells)) and any(
+            re.search(r"\.\d\d0$", c) for c in column.cells
+        )
+        if not marks and "." in column.cells[row] and self.separator != ";" and not grouped:
+            return "."
+        flag = self.options.flag("decimal")
+        raise self.error(
+            f"{column.cells[row]} could have a decimal mark or a thousands mark; "
+            f"pass {flag} point or {flag} comma",
+            row,
+        )
+
+
+def listing(names: list[str], most: int = 12) -> str:
+    return ", ".join(name[:40] for name in names[:most]) + (", …" if len(names) > most else "")
+
+
+def read_table(path: Path, options: ReadOptions | None = None) -> Table:
+    options = options or ReadOptions()
+    return parse_table(read_text(path, options.encoding), Path(path), options)
+
+
+def parse_table(text: str, path: Path, options: ReadOptions) -> Table:
+    if text.count("\n") > MAX_LINES:
+        raise FieldprobeError(f"{path} is over the limit of {MAX_LINES:,} lines; split it or thin it out")
+    # A spreadsheet keeps a line break inside a heading.
+    head = _BROKEN_HEADING.sub(lambda cell: cell[0].replace("\n", " "), text[:4000])
+    lines = (head + text[4000:]).split("\n")
+    content = [line for line in lines if line.strip(' \t,;|"') and not is_comment(line)]
+    sample = _sample(content)
+    separator = cell_rules.find_separator([line[:20_000] for line in sample])
+    shapes = [_number_places(split_line(line, separator)) for line in sample]
+    if not any(shapes):
+        raise FieldprobeError(f"{path} holds no table of numbers; give a file with one row for each point")
+    places = _usual_places([shape for shape in shapes if shape])
+
+    table = Table(path, options, [], [], [], separator)
+    rows = _collect_rows(table, lines, places)
+    width = _check_widths(table, rows, places)
+    names, units = find_headings(table.preamble, separator, width)
+    for index, cells in zip(range(width), zip_longest(*rows, fillvalue=""), strict=False):
+        first = match_number(next((cell for cell in cells if cell), ""))
+        unit = unit_named(first["unit"]) if first and first["unit"] else units[index]
+        table.columns.append(Column(index + 1, names[index], unit, list(cells), index in places))
+    return _with_unit_columns(table)
+
+
+def _sample(items: list[str]) -> list[str]:
+    return items[:: len(items) // _SAMPLE_LINES + 1]
+
+
+def _number_places(cells: list[str]) -> tuple[int, ...]:
+    return tuple(index for index, cell in enumerate(cells[: MAX_COLUMNS + 1]) if is_number(cell))
+
+
+def _usual_places(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
+    """Which cells of a data row are numbers. Lines such as `Points,201` can outnumber a short table."""
+    counts = Counter(shapes)
+    return max(counts, key=lambda shape: (counts[shape] * len(shape) ** 3, len(shape)))
+
+
+def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> list[list[str]]:
+    """Return the data rows, and fill in the table's preamble and line numbers."""
+    rows: list[list[str]] = []
+    stray: list[int] = []
+    key = places[0]
+    for number, line in enumerate(lines, 1):
+        cells = split_line(line, table.separator)
+        keyed = len(cells) > key and is_number(cells[key]) and not is_comment(line)
+        if rows and keyed:
+            if stray:
+                raise FieldprobeError(
+                    f"{table.path}, line {stray[0]}: {lines[stray[0] - 1].strip()[:40]!r} breaks the table; "
+                    "mend or delete that line, or give each table a file of its own"
+                )
+        elif rows:
+            empty = all(map(is_missing, cells)) or not re.search(r"\w", line)
+            if not (empty or is_comment(line) or line in table.preamble[-10:]):
+                stray.append(number)
+            continue
+        elif not (keyed and _starts_table(cells, places)):
+            if cells:
+                table.preamble.append(line)
+            continue
+        rows.append(cells)
+        table.lines.append(number)
+    if not rows:
+        raise table.error("no row holds a full set of numbers; give a file with one row for each point")
+    # Text that stands where a row could is more likely a damaged row than a title or a footer.
+    for line in [*table.preamble[-1:], *(lines[number - 1] for number in stray[:3])]:
+        cells = split_line(line, table.separator)
+        if not is_comment(line) and len(cells) > 1 and set(_number_places(cells)) & set(places):
+            if line not in table.preamble or any(re.match(r"[-+]?\d", cell) for cell in cells[key : key + 1]):
+                table.note(f"the line {line.strip()[:40]!r} is not a row of numbers and was left out")
+    return rows
+
+
+def _starts_table(cells: list[str], places: tuple[int, ...]) -> bool:
+    found = [cells[place] for place in places if place < len(cells) and not is_missing(cells[place])]
+    return len(found) >= min(2, len(places)) and all(map(is_number, found))
+
+
+def _check_widths(table: Table, rows: list[list[str]], places: tuple[int, ...]) -> int:
+    """Return the number of columns, having made sure that no row's cells have slipped sideways."""
+    widths = Counter(map(len, rows))
+    usual = max(widths.most_common(1)[0][0], places[-1] + 1)
+    if max(widths) > MAX_COLUMNS:
+        raise table.error(f"a row has over {MAX_COLUMNS} cells; give each point a row of its own")
+    above = split_line(table.preamble[-1], table.separator) if table.preamble else []
+    named = len(above) if table.separator != BLANKS else 0
+    remedy = "; with decimal commas, separate by semicolons" if table.separator == "," else ""
+    if table.separator == "," and 1 < named <= places[-1] and not is_comment(table.preamble[-1]):
+        if all(cell.isdecimal() for cells in rows for cell in cells[named:]):
+            raise table.error(f"the rows have more cells than the header's {named}; name each column{remedy}")
+    for row, cells in enumerate(rows if len(widths) > 1 else []):
+        surplus = any(map(is_number, cells[max(usual, named) :]))
+        if surplus or (table.separator == BLANKS and 1 < len(cells) <= places[-1]):
+            raise table.error(f"{len(cells)} cells where other rows have {usual}; mend that row{remedy}", row)
+    return usual if table.separator == BLANKS else max(widths)
+
+
+def _with_unit_columns(table: Table) -> Table:
+    """A column of nothing but units belongs to the numbers on its left."""
+    for index, (column, right) in enumerate(zip(table.columns, table.columns[1:], strict=False)):
+        if column.numeric and not right.numeric and column.unit is None and right.cells[0] not in ("V", "S"):
+            units = {unit_named(cell) for cell in set(right.cells) if cell}
+            if None not in units and len(units) > 1:
+                raise table.error(f"column {column.label} changes its unit; use one unit throughout")
+            if len(units) == 1:
+                table.columns[index] = replace(column, unit=units.pop())
+    return table
