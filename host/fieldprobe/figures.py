@@ -72,7 +72,8 @@ def _draw(axes: Axes, chart: Chart) -> None:
         axes.ticklabel_format(useOffset=False)
         if chart.axes == "frequency":
             x_scale = _frequency_axis(axes, chart)
-    handles, labels = [], []
+    handles: list[Any] = []
+    labels = []
     for series in chart.series:
         style = {"color": _COLOURS[len(handles) % len(_COLOURS)]} | _ROLES[series.role]
         if np.isfinite(as_floats(series.y)).any():

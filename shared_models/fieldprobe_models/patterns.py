@@ -59,7 +59,7 @@ class Pattern:
         """Whether the arc after each point was left unmeasured, as opposed to sampled coarsely."""
         steps = self.steps_deg
         nearby = np.max([np.roll(steps, shift) for shift in (-2, -1, 1, 2)], axis=0)
-        return (steps > 120) | ((steps > 15) & (steps > 3.5 * nearby))
+        return np.asarray((steps > 120) | ((steps > 15) & (steps > 3.5 * nearby)))
 
     @property
     def is_full_circle(self) -> bool:
@@ -130,3 +130,16 @@ def _lobe_side(pattern: Pattern, peak_deg: float) -> tuple[float, float | None]:
         return top_end, None
     edge = slice(end - 1, end + 1)
     return top_end, float(np.interp(BEAMWIDTH_DROP_DB, drops[edge], distances[edge]))
+
+
+def reading_scatter_db(pattern: Pattern) -> float | None:
+    """Estimate the standard deviation of one reading in the top 20 dB. None for a cut too coarse to tell.
+
+    A fourth difference cancels a smooth pattern and multiplies white noise by √70; the median of its
+    size, 0.6745 standard deviations, ignores the few places where the pattern itself is sharp.
+    """
+    levels = np.where(pattern.levels_db > pattern.peak_db - 20, pattern.levels_db, np.nan)
+    differences = np.abs(np.diff(levels, 4))
+    if np.median(pattern.steps_deg) > 3 or np.isfinite(differences).sum() < 30:
+        return None
+    return float(np.nanmedian(differences) / (0.6745 * np.sqrt(70)))

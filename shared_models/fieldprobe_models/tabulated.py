@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.arrays import Complexes, Floats, as_floats
-from fieldprobe_models.errors import ModelError, OutOfRangeError
+from fieldprobe_models.errors import ModelError, OutOfRangeError, UnavailableError
 from fieldprobe_models.patterns import Pattern
 
 SAME_FREQUENCY = 0.01
@@ -115,8 +115,10 @@ class PatternTable(Antenna):
         peak_gain_dbi: float | None = None,
         notes: Sequence[str] = (),
         simulated: bool = False,
+        unit: str | None = None,
     ) -> None:
         self.name = name
+        self.unit = unit or ("dB" if peak_gain_dbi is None else "dBi")
         self.patterns = dict(patterns)
         self.peak_gain_dbi = peak_gain_dbi
         self.notes = tuple(notes)
@@ -170,6 +172,8 @@ def antenna_pattern(antenna: Antenna, frequency_hz: float | None) -> Pattern:
     if isinstance(antenna, PatternTable):
         pattern = antenna.pattern_at(frequency_hz)
         return Pattern(pattern.angles_deg, pattern.levels_db - pattern.peak_db)
+    if isinstance(antenna, AntennaFactorTable):
+        raise UnavailableError(f"{antenna.name} is an antenna factor and has no pattern; name one that has")
     if frequency_hz is None:
         raise ModelError(f"the pattern of {antenna.name} depends on the frequency; give one with --freq")
     angles = np.arange(0, 360, _MODEL_STEP_DEG)

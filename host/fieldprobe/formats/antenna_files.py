@@ -19,7 +19,7 @@ from fieldprobe_models.tabulated import PatternTable
 
 
 def read_antenna_file(path: Path, options: ReadOptions | None = None) -> Antenna:
-    """Read an antenna-factor table, a pattern, a scan or a calibration (`loops.json:B` for one of several)."""
+    """Read an antenna-factor table, a pattern, a scan or a result (`loops.json:B` for one of several)."""
     path, options = Path(path), options or ReadOptions()
     text = read_text(split_part(path)[0], options.encoding)
     if text.lstrip().startswith("{"):
@@ -45,4 +45,4 @@ def _pattern_antenna(cuts: list[PatternFile]) -> PatternTable:
     notes = list(dict.fromkeys(note for cut in cuts for note in cut.notes))
     notes += [f"{first.name} holds simulated data"] if first.simulated else []
     patterns = {cut.frequency_hz: cut.pattern for cut in cuts}
-    return PatternTable(first.name, patterns, first.gain_dbi, notes, first.simulated)
+    return PatternTable(first.name, patterns, first.gain_dbi, notes, first.simulated, first.unit)

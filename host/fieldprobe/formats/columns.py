@@ -13,6 +13,7 @@ from fieldprobe.formats.units import ANGLE_UNITS, VAGUE, unit_named, units_in_pr
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS, parse_frequency
 from fieldprobe_models.arrays import Bools, Floats
 
+NO_VALUE_FLAGS = ("under_range", "over_range", "sensor_fault", "lower_bound", "outside_model", "flagged")
 _BOUND = r"uncert|unsicher|incert|error|±|\+/-|sigma|std|lower|upper|(?<![a-z])(min|max|u|unc|tol)(?![a-z])"
 
 
@@ -197,9 +198,8 @@ def unit_of(table: Table, column: Column, axis: str, allowed: Collection[str]) -
 def require_unit(table: Table, column: Column, axis: str, allowed: Collection[str], example: str) -> str:
     unit = unit_of(table, column, axis, allowed)
     if unit is None:
-        raise table.error(
-            f"column {column.label} has no unit; state it, such as {table.options.flag(axis + '-unit')} {example}"
-        )
+        flag = table.options.flag(f"{axis}-unit")
+        raise table.error(f"column {column.label} has no unit; state it, such as {flag} {example}")
     return unit
 
 
@@ -216,4 +216,14 @@ def complete_rows(table: Table, x: Floats, y: Floats) -> Bools:
 
 def is_simulated(table: Table) -> bool:
     """Whether the table carries the mark that exports of simulated data have."""
-    return any(c.name == "origin" and c.cells[0] == "simulated" for c in table.columns)
+    in_column = any(c.name == "origin" and c.cells[0] == "simulated" for c in table.columns)
+    return in_column or any(re.match(r"\W*# simulated\W+yes", line) for line in table.preamble)
+
+
+def flagged_rows(table: Table, *flags: str) -> Bools:
+    """The rows of one of our own exports that carry any of these flags."""
+    cells = next(
+        (column.cells for column in table.columns if column.name == "flags"), [""] * len(table.lines)
+    )
+    spoiled = {cell for cell in set(cells) if set(cell.split()) & set(flags)}
+    return np.array([cell in spoiled for cell in cells])

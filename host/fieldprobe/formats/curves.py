@@ -14,7 +14,7 @@ from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.table import Column, Table, parse_table, read_table
 from fieldprobe.formats.text import read_text
 from fieldprobe.formats.touchstone import is_touchstone, read_touchstone
-from fieldprobe.formats.units import VOLTAGE_UNITS
+from fieldprobe.formats.units import VOLTAGE_UNITS, units_in_prose
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS
 from fieldprobe_models.arrays import Floats, amplitude_db
 from fieldprobe_models.constants import MU_0
@@ -81,7 +81,7 @@ class _Rows:
         if (jumps > _REPEAT_TOLERANCE_DB).any():
             row = int(jumps.argmax())
             raise table.error(
-                f"the frequency of line {table.lines[self.order[row]]} comes again, {jumps[row]:.3g} dB apart; "
+                f"the frequency of line {table.lines[self.order[row]]} recurs {jumps[row]:.3g} dB away; "
                 f"delete one of the rows, or choose a curve with {table.options.flag('cut')} COLUMN=VALUE",
                 self.order[row + 1],
             )
@@ -106,7 +106,8 @@ def _rows_by_frequency(table: Table, kind: Quantity) -> _Rows:
     unit = require_unit(table, x_column, "x", FREQUENCY_UNITS, "MHz")
     frequencies = table.numbers(x_column) * FREQUENCY_UNITS[unit]
     columns.require_one_cut(table, x_column, y_column, frequencies)
-    usable = columns.complete_rows(table, frequencies, table.numbers(y_column))
+    flagged = columns.flagged_rows(table, *columns.NO_VALUE_FLAGS)
+    usable = columns.complete_rows(table, frequencies, np.where(flagged, np.nan, table.numbers(y_column)))
     if (frequencies < 0).any() or not (frequencies[usable] > 0).any():
         flag = table.options.flag("columns")
         raise table.error(f"column {x_column.label} does not hold frequencies above zero; choose with {flag}")
@@ -174,7 +175,8 @@ def antenna_factor_from(table: Table) -> AntennaFactorTable:
         table.note(f'the factor was taken as electric, in dB(1/m); for a magnetic one pass {flag} "dB(S/m)"')
     unit = unit or "dB"
     phases = [column for column in table.find("phase") if column.unit == "deg"]
-    phase = rows.values(phases[0]) if len(phases) == 1 else np.array([np.nan])
+    has_phase = len(phases) == 1 and not columns.flagged_rows(table, "phase_ambiguous").any()
+    phase = rows.values(phases[0]) if has_phase else np.array([np.nan])
     uncertainty = _uncertainty(rows) if unit.startswith("dB") else None
     senses = [column.cells[0] for column in table.columns if column.name == "senses"]
     return AntennaFactorTable(
@@ -200,7 +202,10 @@ def read_loss(path: Path, options: ReadOptions | None = None) -> Curve:
 def loss_from(table: Table) -> Curve:
     rows = _rows_by_frequency(table, LOSS)
     table, values = rows.table, rows.values()
-    unit_of(table, rows.column, "y", ("dB",))
+    is_factor = any("dB/m" in units_in_prose(line) for line in table.preamble[-60:])
+    if unit_of(table, rows.column, "y", ("dB",)) is None and is_factor:
+        flag = table.options.flag("y-unit")
+        raise table.error(f"the values are in dB/m, not a loss in dB; give another file, or pass {flag} dB")
     if rows.column in table.find(r"(/|per) ?\d+ ?(m|ft)"):
         raise table.error(f"column {rows.column.label} is a loss per length; scale it to your cable's length")
     sign = table.options.loss_sign

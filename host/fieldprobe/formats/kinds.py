@@ -14,7 +14,7 @@ _FACTOR_UNITS = {"dB/m", "dB(S/m)", "dB(pT/µV)", "1/m", "S/m"}
 
 
 def table_kind(table: Table, over_frequency: Kind | None = None) -> Kind:
-    """`over_frequency` is what to take a curve for when nothing says more than that it runs over frequency."""
+    """`over_frequency` is what to take a table for that says no more than that it runs over frequency."""
     options = table.options
     if options.kind:
         return options.kind

@@ -34,13 +34,12 @@ def parse_msi(text: str, path: Path, options: ReadOptions) -> PatternFile:
         raise FieldprobeError(f"{path} has no {wanted.upper()} section; {remedy}")
     angles, losses = np.array(cuts[name]).T
     notes = []
-    if losses.min() < -1:
-        if options.loss_sign is None:
-            flag = options.flag("loss-sign")
-            raise FieldprobeError(
-                f"{path} has negative values where MSI has dB below the peak; pass {flag} negative "
-                f"if lower values are weaker, or {flag} positive if they are stronger"
-            )
+    if losses.min() < -1 and options.loss_sign is None:
+        flag = options.flag("loss-sign")
+        raise FieldprobeError(
+            f"{path} has negative values where MSI has dB below the peak; pass {flag} negative "
+            f"if lower values are weaker, or {flag} positive if they are stronger"
+        )
     if options.loss_sign == "negative":
         losses = -losses
     gain = _gain_dbi(keywords.get("GAIN", ""), options)
@@ -123,7 +122,7 @@ def format_msi(source: PatternFile) -> tuple[str, list[str]]:
     if not good.all():
         remarks.append(f"{(~good).sum()} flagged points were bridged and are not measurements")
     if source.gain_dbi is None:
-        remarks.append("the gain is not known, so there is no GAIN line")
+        remarks.append("the gain is not known (--gain states it), so there is no GAIN line")
     lines = ["NAME " + " ".join(source.name.split())]
     if source.frequency_hz:
         lines.append(f"FREQUENCY {source.frequency_hz / 1e6:.9g}")

@@ -100,12 +100,14 @@ def scan_patterns(capture: Capture, name: str, options: ReadOptions | None = Non
         part = replace(
             capture, columns={k: v[rows] for k, v in capture.columns.items()}, flags=capture.flags[rows]
         )
+        if options.clockwise:
+            part.columns["angle_deg"] *= -1
         pattern = Pattern(part.columns["angle_deg"], np.where(good[rows], part.columns["level_dbm"], np.nan))
         notes = [f"{name}: {note}" for note in (*part.warnings, *_flag_notes(part))]
         cuts.append(
             PatternFile(
                 name,
-                pattern.mirrored() if options.clockwise else pattern,
+                pattern,
                 "dBm",
                 float(frequency),
                 simulated=capture.simulated,
@@ -137,8 +139,12 @@ def pattern_from(table: Table) -> PatternFile:
     angles, values = _degrees(table, x_column), table.numbers(y_column)
     columns.require_one_cut(table, x_column, y_column, angles)
     # An exported scan keeps its flagged points, so that they stay gaps.
-    flags = next((column.cells for column in table.columns if column.name == "flags"), None)
-    flagged = np.isnan(values) & (np.array(flags) != "ok") if flags else np.zeros(len(values), bool)
+    flagged = columns.flagged_rows(table, *columns.NO_VALUE_FLAGS)
+    values = np.where(flagged, np.nan, values)
+    if flagged.any():
+        table.note(f"{flagged.sum()} of {len(flagged)} points are flagged and left out")
+    if columns.flagged_rows(table, "uncalibrated").any():
+        table.note("the detector was uncalibrated, so levels rest on datasheet values")
     kept = columns.complete_rows(table, angles, np.where(flagged, 0, values))
     if np.isnan(values[kept]).all() or len(np.unique(wrapped_angle(angles[kept]))) < 2:
         flag = table.options.flag("columns")

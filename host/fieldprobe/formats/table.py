@@ -225,12 +225,12 @@ def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> li
         table.lines.append(number)
     if not rows:
         raise table.error("no row holds a full set of numbers; give a file with one row for each point")
-    # Text that stands where a row could is more likely a damaged row than a title or a footer.
-    for line in [*table.preamble[-1:], *(lines[number - 1] for number in stray[:3])]:
+    # What looks like a row but is not one may be damaged, so it is not passed over as a title or a footer.
+    above = [line for line in table.preamble[-1:] if re.match(r'[\s"]*[-+]?\d', line)]
+    for line in [*above, *(lines[number - 1] for number in stray[:3])]:
         cells = split_line(line, table.separator)
-        if not is_comment(line) and len(cells) > 1 and set(_number_places(cells)) & set(places):
-            if line not in table.preamble or any(re.match(r"[-+]?\d", cell) for cell in cells[key : key + 1]):
-                table.note(f"the line {line.strip()[:40]!r} is not a row of numbers and was left out")
+        if len(cells) > 1 and set(_number_places(cells)) & set(places):
+            table.note(f"the line {line.strip()[:40]!r} is not a row of numbers and was left out")
     return rows
 
 
@@ -248,9 +248,9 @@ def _check_widths(table: Table, rows: list[list[str]], places: tuple[int, ...]) 
     above = split_line(table.preamble[-1], table.separator) if table.preamble else []
     named = len(above) if table.separator != BLANKS else 0
     remedy = "; with decimal commas, separate by semicolons" if table.separator == "," else ""
-    if table.separator == "," and 1 < named <= places[-1] and not is_comment(table.preamble[-1]):
-        if all(cell.isdecimal() for cells in rows for cell in cells[named:]):
-            raise table.error(f"the rows have more cells than the header's {named}; name each column{remedy}")
+    overflows = table.separator == "," and 1 < named <= places[-1] and not is_comment(table.preamble[-1])
+    if overflows and all(cell.isdecimal() for cells in rows for cell in cells[named:]):
+        raise table.error(f"the rows have more cells than the header's {named}; name each column{remedy}")
     for row, cells in enumerate(rows if len(widths) > 1 else []):
         surplus = any(map(is_number, cells[max(usual, named) :]))
         if surplus or (table.separator == BLANKS and 1 < len(cells) <= places[-1]):

@@ -92,7 +92,9 @@ def _scattering(matrices: np.ndarray, parameter: str, z0: np.ndarray, normalised
 
 def _scan(path: Path, text: str) -> tuple[list[str], list[str], dict[str, str], list[Row]]:
     """Sort the lines into comments, the four options, version 2's keywords and rows of numbers."""
-    comments, options, rows = [], [], []
+    comments: list[str] = []
+    options: list[str] = []
+    rows: list[Row] = []
     keywords: dict[str, str] = {}
     section = ""
     for number, whole in enumerate(text.split("\n"), 1):
@@ -166,9 +168,10 @@ def _records(path: Path, rows: list[Row], width: int, noise_may_follow: bool) ->
     records: list[list[float]] = []
     pending: list[float] = []
     for index, (number, values) in enumerate(rows):
-        if noise_may_follow and width == 9 and records and not pending and values[0] <= records[-1][0]:
-            if all(len(rest) == _NOISE_WIDTH for _, rest in rows[index : index + 1000]):
-                break
+        # Version 1 appends a two-port's noise parameters, starting again from a lower frequency.
+        restarts = noise_may_follow and width == 9 and records and not pending and values[0] <= records[-1][0]
+        if restarts and all(len(rows[later][1]) == _NOISE_WIDTH for later in range(index, len(rows))):
+            break
         if not pending:
             start = number
         # A first line holds the frequency and whole pairs; the others hold whole pairs.

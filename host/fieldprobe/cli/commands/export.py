@@ -1,0 +1,50 @@
+"""`fieldprobe export`: a pattern or an antenna factor for another program."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import ANTENNA_HELP, Json, MethodName, Overwrite
+from fieldprobe.cli.output import print_json, say, warn
+from fieldprobe.cli.read_options import with_read_options
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.saving import require_writable, save_file
+from fieldprobe.quantities import parse_frequencies
+
+
+@app.command()
+@with_read_options
+def export(
+    antenna: Annotated[str, typer.Argument(metavar="ANTENNA", help=ANTENNA_HELP)],
+    out: Annotated[Path, typer.Option(metavar="FILE", help=".csv, or .msi or .pln for MSI Planet.")],
+    options: ReadOptions,
+    what: Annotated[
+        str | None,
+        typer.Option(
+            metavar="pattern|antenna-factor|magnetic-factor",
+            help="Default: what a file holds; a model's pattern at one frequency, its factor at several.",
+        ),
+    ] = None,
+    freq: Annotated[str | None, typer.Option(metavar="LIST", help="Default: the file's own.")] = None,
+    method: MethodName = None,
+    gain: Annotated[float | None, typer.Option(metavar="DBI", help="The peak gain, for an MSI file.")] = None,
+    as_json: Json = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a pattern as CSV or MSI Planet, or an antenna factor as CSV."""
+    from fieldprobe.exports import export_antenna
+
+    require_writable(out, overwrite)
+    made = export_antenna(
+        antenna, out, what, parse_frequencies(freq) if freq else None, method, gain, options
+    )
+    save_file(out, made.text.encode(errors="replace"), overwrite)
+    warn(made.warnings)
+    if as_json:
+        print_json(
+            {"file": str(out), "what": made.what, "simulated": made.simulated, "warnings": made.warnings}
+        )
+    else:
+        say(f"Wrote the {made.what.replace('-', ' ')} to {out}" + (" (SIMULATED)" if made.simulated else ""))

@@ -1,0 +1,60 @@
+"""`fieldprobe report`: one HTML page to hand in."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json, MethodName, Overwrite
+from fieldprobe.cli.output import print_json, say, warn
+from fieldprobe.cli.read_options import with_read_options
+from fieldprobe.cli.view_output import Floor, Frequency, Offset
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.saving import require_writable, save_file
+from fieldprobe.quantities import parse_frequency
+
+
+@app.command()
+@with_read_options
+def report(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Anything that 'show' reads.")],
+    options: ReadOptions,
+    antenna_options: ReadOptions,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: FILE, ending in .html.")] = None,
+    antenna: Annotated[
+        str | None, typer.Option("--antenna", metavar="ANTENNA", help="The theory to set beside a pattern.")
+    ] = None,
+    freq: Frequency = None,
+    method: MethodName = None,
+    floor: Floor = -25.0,
+    offset: Offset = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The page's heading.")] = None,
+    note: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="Your own words. May repeat.")
+    ] = None,
+    as_json: Json = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write one self-contained HTML page about a capture or a result."""
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.report import render_report
+    from fieldprobe.views.files import report_views
+
+    out = out or file.parent / f"{file.stem}.html"
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise FieldprobeError(
+            f"a report is a web page; end {out} in .html, and print it from a browser for a PDF"
+        )
+    require_writable(out, overwrite)
+    model = load_antenna(antenna, method, antenna_options) if antenna else None
+    views = report_views(file, options, model, parse_frequency(freq) if freq else None, -abs(floor), offset)
+    save_file(out, render_report(views, title, note or ()).encode(errors="replace"), overwrite)
+    warnings = list(dict.fromkeys(warning for view in views for warning in view.warnings))
+    simulated = any(view.simulated for view in views)
+    warn(warnings)
+    if as_json:
+        print_json({"file": str(out), "simulated": simulated, "warnings": warnings})
+    else:
+        say(f"Wrote {out}" + (" (SIMULATED)" if simulated else ""))

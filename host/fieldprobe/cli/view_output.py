@@ -1,0 +1,55 @@
+"""Printing the view of a file, and the options of the commands that make one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fieldprobe.cli.output import print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from fieldprobe.views.view import View
+
+Frequency = Annotated[
+    str | None, typer.Option("--freq", metavar="F", help="The frequency. Default: the file's own.")
+]
+Floor = Annotated[float, typer.Option(metavar="DB", help="Compare only down to this far below the peak.")]
+Offset = Annotated[
+    float | None, typer.Option(metavar="DEG", help="Turn the model by this angle. Default: the best fit.")
+]
+
+
+def deliver_view(view: "View", as_json: bool, plot: Path | None, overwrite: bool) -> None:
+    if plot:
+        from fieldprobe.figures import save_figure
+
+        save_figure(plot, view.charts, overwrite)
+    warn(view.warnings)
+    if as_json:
+        print_json(view.as_json())
+    else:
+        print_view(view)
+
+
+def print_view(view: "View") -> None:
+    say(f"{view.title}: {view.name}" + (" (SIMULATED)" if view.simulated else ""))
+    for grid in view.theory:
+        if grid.headings:
+            say()
+            print_table(grid.headings, [(f"  {first}", *rest) for first, *rest in grid.rows])
+        else:
+            _print_pairs(grid.rows)
+    if not view.theory:
+        basics = [
+            (key, text)
+            for key, text in view.setup.items()
+            if key in ("Frequency", "Points", "Senses", "Flags")
+        ]
+        _print_pairs([*view.figures.items(), *basics])
+
+
+def _print_pairs(pairs: Sequence[Sequence[str]]) -> None:
+    width = max((len(label) for label, _ in pairs), default=0)
+    for label, text in pairs:
+        say(f"  {label:{width}}  {text}")

@@ -1,0 +1,74 @@
+"""The view of a monitor capture, and what any capture says about its flags and its uncertainty."""
+
+import numpy as np
+
+from fieldprobe.charts import Chart, Series
+from fieldprobe.flags import Flag
+from fieldprobe.formats.capture import Capture
+from fieldprobe.views.view import View, frequency_span, labelled, with_unit
+
+
+def flag_counts(capture: Capture) -> dict[str, int]:
+    counts = {name.lower(): np.count_nonzero(capture.flags & f.value) for name, f in Flag.__members__.items()}
+    return {name: int(count) for name, count in counts.items() if count}
+
+
+def describe_capture(view: View, capture: Capture) -> None:
+    """Add the capture's flags, set-up and stated uncertainty."""
+    stated = {key: value for key, value in capture.metadata.items() if "uncertainty" in key}
+    view.uncertainty |= labelled(stated)
+    view.setup |= labelled({key: value for key, value in capture.metadata.items() if key not in stated})
+    counts = flag_counts(capture)
+    if counts:
+        view.setup["Flags"] = ", ".join(f"{name.replace('_', ' ')} ({n})" for name, n in counts.items())
+    view.values |= {"flags": counts, "finished": capture.finished, "metadata": capture.metadata}
+
+
+def monitor_view(capture: Capture, name: str) -> View:
+    has_field = bool(np.isfinite(capture.columns["field_dbuv_m"]).any())
+    key, quantity, unit = (
+        ("field_dbuv_m", "Field strength", "dBµV/m") if has_field else ("level_dbm", "Level", "dBm")
+    )
+    spoiled = ~capture.has_level | (has_field & (capture.flags & Flag.OUTSIDE_TABLE.value != 0))
+    values = np.where(spoiled, np.nan, capture.columns[key])
+    good = values[np.isfinite(values)]
+    seconds = capture.columns["device_s"] - capture.columns["device_s"][:1]
+    lowest = highest = mean = deviation = None
+    if good.size:
+        lowest, highest = float(good.min()), float(good.max())
+        mean = highest + float(10 * np.log10(np.mean(10 ** ((good - highest) / 10))))
+        deviation = float(good.std(ddof=1)) if good.size > 1 else None
+    duration = float(seconds[-1]) if seconds.size else 0.0
+    caveat = " (uncalibrated)" if "uncalibrated" in flag_counts(capture) else ""
+
+    view = View(f"{quantity} over time", name, capture.simulated, warnings=list(capture.warnings))
+    view.figures = {
+        "Average" + caveat: with_unit(mean, unit),
+        "Maximum" + caveat: with_unit(highest, unit),
+        "Minimum" + caveat: with_unit(lowest, unit),
+        "Readings in range": f"{good.size} of {values.size}",
+        "Duration": with_unit(duration, "s", 1),
+    }
+    frequencies = capture.columns["frequency_hz"][np.isfinite(capture.columns["frequency_hz"])]
+    if frequencies.size:
+        view.setup["Frequency"] = frequency_span(frequencies)
+    view.values = {"kind": "monitor", "unit": unit, "readings": values.size, "good_readings": good.size}
+    view.values |= {"minimum": lowest, "maximum": highest, "average": mean, "deviation_db": deviation}
+    view.values["duration_s"] = duration
+    describe_capture(view, capture)
+    if deviation is not None:
+        view.uncertainty["Standard deviation of the readings"] = with_unit(deviation, "dB")
+    view.notes.append("The average is of power, so for a field it is the RMS value.")
+
+    series = [Series(quantity + caveat, seconds, values)]
+    if good.size < values.size:
+        view.warnings.append(f"{values.size - good.size} of {values.size} readings are flagged and left out")
+        if "over_range" in flag_counts(capture):
+            view.warnings.append("some readings were over range, so the true maximum and average are higher")
+        edge = np.where(capture.flags & Flag.OVER_RANGE.value, (highest or 0) + 1, (lowest or 0) - 1)
+        series.append(
+            Series("flagged: no value", seconds, np.where(np.isnan(values), edge, np.nan), "flagged")
+        )
+    if good.size:
+        view.charts = [Chart(quantity + caveat, unit, series, "linear", "Time (s)", capture.simulated)]
+    return view
