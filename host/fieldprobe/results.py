@@ -15,6 +15,7 @@ PHASE_AMBIGUOUS = "phase_ambiguous"
 UNDER_RANGE = "under_range"
 OVER_RANGE = "over_range"
 LOWER_BOUND = "lower_bound"
+NEAR_FIELD = "near_field"
 RANGE_FLAGS = (UNDER_RANGE, OVER_RANGE)
 SWEEP_FLAGS = (PHASE_AMBIGUOUS, *RANGE_FLAGS)
 
@@ -47,7 +48,13 @@ class Figure:
         if self.value is None:
             return "-"
         scale, unit = _readable(self.value, self.unit)
-        digits = "z.7g" if self.unit == "Hz" else "z.2f" if unit.startswith(("dB", "°")) else "z.4g"
+        digits = (
+            "z.6g"
+            if self.unit == "Hz" or float(self.value).is_integer()
+            else "z.2f"
+            if unit.startswith(("dB", "°"))
+            else "z.4g"
+        )
         spread = "" if self.uncertainty is None else f" ± {float(f'{self.uncertainty / scale:.2g}'):g}"
         return f"{self.value / scale:{digits}}{spread} {unit}".strip()
 
@@ -73,9 +80,9 @@ class Column:
     """Expanded, k = 2, in the same unit."""
     chart: str = ""
     """The title of the chart that draws it; empty for none."""
-    role: Literal["measured", "theory"] = "measured"
     spoiled_by: tuple[str, ...] = ()
     """The flags under which a value of this column is not to be trusted."""
+    role: Literal["measured", "theory"] = "measured"
 
     @property
     def heading(self) -> str:
@@ -169,7 +176,8 @@ class Result:
 
 def _empty_chart(axis: Column, column: Column, simulated: bool) -> Chart:
     if axis.key == "frequency_hz":
-        return Chart(column.chart, column.unit or column.label, [], simulated=simulated)
+        y_label = {"°": "degrees", "": column.label}.get(column.unit, column.unit)
+        return Chart(column.chart, y_label, [], simulated=simulated)
     if axis.key == "angle_deg":
         return Chart(column.chart, column.unit, [], "polar", simulated=simulated)
     return Chart(column.chart, column.unit, [], "linear", axis.heading, simulated)

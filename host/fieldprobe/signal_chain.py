@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -193,4 +193,8 @@ def parse_part(kind: PartKind, text: str, options: ReadOptions) -> Part:
         return Part(kind, float(match[2]), float(match[3]) if match[3] else None)
     if not Path(text).exists():
         raise FieldprobeError(f"the {kind} {text!r} is neither a file nor decibels; write it like 3dB")
-    return Part(kind, read_loss(Path(text), options))
+    curve = read_loss(Path(text), options)
+    # A gain is read as a negative loss where its file calls it a gain, and as it stands where it does not.
+    if kind == "preamplifier" and np.median(curve.values_db) < 0:
+        curve = replace(curve, values_db=-curve.values_db)
+    return Part(kind, curve)

@@ -13,6 +13,7 @@ from fieldprobe.formats.saving import require_writable
 from fieldprobe.quantities import format_frequency
 
 if TYPE_CHECKING:
+    from fieldprobe.methods.sweep import Sweep
     from fieldprobe.results import Result, Table
     from fieldprobe.signal_chain import Addend
     from fieldprobe_models.methods.uncertainty import Budget
@@ -21,6 +22,7 @@ Out = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the result: .json, or .csv for its table.")
 ]
 _SHOWN_ROWS = 21
+_TOUCHSTONE = {"S11": (".s1p",), "S21": (".s2p",)}
 
 
 @dataclass(frozen=True)
@@ -31,22 +33,30 @@ class Destination:
     out: Path | None = None
     plot: Path | None = None
     overwrite: bool = False
+    parameter: str | None = None
+    """S11 or S21, where the result is a sweep that `out` may take as Touchstone."""
 
     def __post_init__(self) -> None:
         if self.out:
-            if self.out.suffix.lower() not in (".json", ".csv"):
-                raise FieldprobeError(f"--out takes a name that ends in .json or .csv, not {self.out.name}")
+            suffixes = [*_TOUCHSTONE.get(self.parameter or "", ()), ".json", ".csv"]
+            if self.out.suffix.lower() not in suffixes:
+                raise FieldprobeError(
+                    f"end the name after --out in {' or '.join(suffixes)}, not {self.out.name}"
+                )
             require_writable(self.out, self.overwrite)
         if self.plot:
             from fieldprobe.figures import require_figure_path
 
             require_figure_path(self.plot, self.overwrite)
 
-    def deliver(self, result: "Result") -> None:
+    def deliver(self, result: "Result", sweep: "Sweep | None" = None) -> None:
         from fieldprobe.formats.result_csv import save_result_csv
         from fieldprobe.formats.result_file import save_result
+        from fieldprobe.formats.sweep_file import save_sweep
 
-        if self.out:
+        if self.out and sweep and self.out.suffix.lower() in _TOUCHSTONE[sweep.parameter]:
+            save_sweep(self.out, sweep, self.overwrite)
+        elif self.out:
             save = save_result_csv if self.out.suffix.lower() == ".csv" else save_result
             save(self.out, result, self.overwrite)
         if self.plot:

@@ -152,6 +152,6 @@ def _column(item: dict[str, Any], rows: int) -> Column:
         numbers("values"),
         None if item.get("uncertainty") is None else numbers("uncertainty"),
         str(item["chart"]),
-        "theory" if item["role"] == "theory" else "measured",
         tuple(map(str, item["spoiled_by"])),
+        "theory" if item["role"] == "theory" else "measured",
     )

@@ -28,13 +28,10 @@ def reflection_sensitivities(readings: Complexes) -> Complexes:
         return np.asarray((nudged / reflection - 1) / step)
 
 
-def reflection_limits(readings: Complexes, ambiguous: Bools) -> tuple[Floats, Floats]:
-    """The least and the greatest |Γ| over every sign that the ambiguous readings could have."""
-    magnitudes = [
-        np.abs(correct_reflection(np.where(ambiguous & np.array(flip)[:, None], readings.conj(), readings)))
-        for flip in product((False, True), repeat=4)
-    ]
-    return np.min(magnitudes, axis=0), np.max(magnitudes, axis=0)
+def possible_reflections(readings: Complexes, ambiguous: Bools) -> Complexes:
+    """Γ for each of the 16 ways to sign the four phases, of which only the ambiguous ones change."""
+    flips = (ambiguous & np.array(flip)[:, None] for flip in product((False, True), repeat=4))
+    return np.array([correct_reflection(np.where(flip, readings.conj(), readings)) for flip in flips])
 
 
 def impedance_ohm(reflection: Complexes) -> Complexes:
@@ -45,4 +42,4 @@ def impedance_ohm(reflection: Complexes) -> Complexes:
 def vswr(reflection: Complexes) -> Floats:
     """The standing-wave ratio; NaN where noise has carried |Γ| to 1 or beyond."""
     magnitude = np.where(np.abs(reflection) < 1, np.abs(reflection), np.nan)
-    return (1 + magnitude) / (1 - magnitude)
+    return np.asarray((1 + magnitude) / (1 - magnitude))

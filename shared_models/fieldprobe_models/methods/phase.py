@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.polynomial import Polynomial
 
 from fieldprobe_models.arrays import Bools, Floats
 from fieldprobe_models.patterns import signed_angle
@@ -17,6 +16,7 @@ FOLD_ZONE_DEG = 18.0
 """This near a fold the detector leaves its straight line."""
 FOLD_ERROR_DEG = 10.0
 """By how much a reading in that zone may be wrong."""
+_ROUNDED_FOLD_DEG = 30.0
 _READING_ERROR_DEG = 4.0
 _DELAY_TOLERANCE = 0.05
 _LARGEST_STEP_DEG = 60.0
@@ -123,7 +123,13 @@ def _clear_of_folds(unsigned: Floats, usable: Bools) -> tuple[Bools, Bools]:
     steps = np.where(usable[1:] & usable[:-1], np.abs(np.diff(unsigned)), 0)
     local_step = sliding_window_view(np.pad(steps, 2), 4).max(axis=1)
     smooth = usable & (local_step <= _LARGEST_STEP_DEG)
-    return smooth & (_from_fold(unsigned) >= np.maximum(FOLD_ZONE_DEG, 0.7 * local_step)), smooth
+    clear = smooth & (_from_fold(unsigned) >= np.maximum(FOLD_ZONE_DEG, 0.7 * local_step))
+    # Leakage rounds a fold off, so a curve that turns just short of the zone may have crossed too.
+    for visit in _runs(_from_fold(unsigned) < _ROUNDED_FOLD_DEG + FOLD_ERROR_DEG):
+        nearest = visit.start + int(np.argmin(_from_fold(unsigned[visit])))
+        if 0 < nearest < len(unsigned) - 1 and _from_fold(unsigned[nearest]) < _ROUNDED_FOLD_DEG:
+            clear[nearest] = False
+    return clear, smooth
 
 
 def _runs(rows: Bools) -> list[slice]:
@@ -136,19 +142,30 @@ def _relation(frequency_hz: Floats, unsigned: Floats, before: slice, after: slic
     from_fold = unsigned if unsigned[before.stop] < 90 else 180 - unsigned
 
     def flank(outward: range) -> list[int]:
-        far = np.flatnonzero(from_fold[outward] > from_fold[outward[0]] + _LEAST_TRAVEL_DEG)
-        return list(outward[: max(3, far[0]) if len(far) else None])
+        """The points that lead away from the fold, up to where they turn or have gone far enough."""
+        away = from_fold[outward]
+        turned = np.flatnonzero(away < np.maximum.accumulate(away) - _READING_ERROR_DEG)
+        far = np.flatnonzero(away > away[0] + _LEAST_TRAVEL_DEG)
+        end = int(np.argmax(away[: turned[0]])) if len(turned) else len(away)
+        return list(outward[: min(end, max(3, far[0]) if len(far) else end)])
 
     left = flank(range(before.stop - 1, before.start - 1, -1))
     right = flank(range(after.start, after.stop))
-    if min(len(left), len(right)) < 2 or len(left + right) < 5:
+    if min(len(left), len(right)) < 3:
         return 0
+    x = frequency_hz[left + right] - frequency_hz[before.stop]
+    x, side = x / np.ptp(x), np.r_[np.ones(len(left)), -np.ones(len(right))]
 
-    def misfit(sign: int) -> float:
-        x, y = frequency_hz[left + right], np.r_[from_fold[left], sign * from_fold[right]]
-        return float(np.sqrt(np.mean((Polynomial.fit(x, y, 2)(x) - y) ** 2)))
+    def misfit(basis: list[Floats], y: Floats) -> tuple[float, float]:
+        matrix = np.column_stack([np.ones_like(x), x, x**2, *basis])
+        weights = np.linalg.lstsq(matrix, y)[0]
+        return float(np.sqrt(np.sum((matrix @ weights - y) ** 2) / (len(y) - len(weights)))), weights[-1]
 
-    crossing, turning = misfit(-1), misfit(1)
+    # A detector's zero is a few degrees off, which leaves a step where a crossing curve is unfolded.
+    crossing, step = misfit([side], side * from_fold[left + right])
+    if abs(step) > FOLD_ERROR_DEG:
+        crossing = misfit([], side * (from_fold[left + right] - np.copysign(FOLD_ERROR_DEG, step)))[0]
+    turning = misfit([x**3], from_fold[left + right])[0]
     best, worst = sorted((crossing, turning))
     if best > _READING_ERROR_DEG or worst < max(3 * best, 1.0):
         return 0
@@ -156,11 +173,14 @@ def _relation(frequency_hz: Floats, unsigned: Floats, before: slice, after: slic
 
 
 def _orientation(degrees: Floats, magnitude: Floats) -> int:
-    """+1 if a chain is causal as it stands, −1 if its mirror image is, 0 if the two signs of it disagree."""
-    travel = np.sum(signed_angle(np.diff(degrees))) if len(degrees) > 2 else 0.0
+    """+1 if a chain is causal as it stands, −1 if its mirror image is, 0 if the evidence is mixed."""
+    path = np.unwrap(degrees, period=360) - degrees[0]
+    travel = path[-1]
+    onward = path * np.sign(travel)
+    setback = np.max(np.maximum.accumulate(onward) - onward)
+    if len(path) < 3 or abs(travel) < _LEAST_TRAVEL_DEG or setback > max(_LEAST_TRAVEL_DEG, abs(travel) / 4):
+        return 0
     locus = magnitude * np.exp(1j * np.radians(degrees))
     locus -= locus[0]
     area = np.sum((np.conj(locus[:-1]) * locus[1:]).imag)
-    if abs(travel) < _LEAST_TRAVEL_DEG or travel * area <= 0:
-        return 0
-    return 1 if travel < 0 else -1
+    return 0 if travel * area <= 0 else 1 if travel < 0 else -1

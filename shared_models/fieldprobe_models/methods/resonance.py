@@ -44,7 +44,7 @@ class CircleFit:
 
     def reflection(self, frequency_hz: Floats) -> Complexes:
         basis = _basis(frequency_hz, self.resonance_hz, self.q_loaded, self.delay_s)
-        return basis @ np.array([self.detuned, self.diameter])
+        return np.asarray(basis @ np.array([self.detuned, self.diameter]))
 
 
 def _coupling(detuned: complex, diameter: complex) -> float:
@@ -67,9 +67,9 @@ def find_dip(frequency_hz: Floats, magnitude: Floats) -> tuple[float, float]:
     rim = np.minimum(np.maximum.accumulate(power), np.maximum.accumulate(power[::-1])[::-1])
     bottom = int(np.argmax(rim - power))
     depth = rim[bottom] - power[bottom]
-    if depth <= max(0.02 * rim[bottom], 10 * float(np.median(np.abs(np.diff(magnitude**2, 2)))) / 2):
+    if depth <= max(0.02 * rim[bottom], 5 * float(np.median(np.abs(np.diff(magnitude**2, 2))))):
         raise ModelError(
-            f"there is no resonance between {frequency_hz[0] / 1e6:.6g} and {frequency_hz[-1] / 1e6:.6g} MHz: "
+            f"there is no resonance from {frequency_hz[0] / 1e6:.6g} to {frequency_hz[-1] / 1e6:.6g} MHz: "
             "|S11| has no clear dip; sweep across the frequency that the antenna is tuned to"
         )
     low, high = _crossings(frequency_hz, power, bottom, power[bottom] + depth / 2)

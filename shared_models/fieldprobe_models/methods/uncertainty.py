@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from fieldprobe_models.arrays import Bools, Floats, as_floats
 
 COVERAGE_FACTOR = 2.0
+NEPER_DB = 20 / math.log(10)
+"""The decibels in a small relative change of amplitude."""
 
 Distribution = Literal["standard", "normal", "rectangular", "u-shaped"]
 # What turns a stated value into a standard deviation. A `normal` value is stated at k = 2, as on a

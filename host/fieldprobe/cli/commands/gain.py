@@ -1,0 +1,106 @@
+"""`fieldprobe gain`: gain by two identical antennas, and by substitution."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json, MethodName, Overwrite, Plot
+from fieldprobe.cli.read_options import with_read_options
+from fieldprobe.cli.result_output import Destination, Out
+from fieldprobe.cli.sweep_options import (
+    AccuracyText,
+    Distance,
+    Thru,
+    parse_accuracy,
+    parse_decibels,
+    read_transmissions,
+)
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.quantities import parse_frequency, parse_length
+
+gain = typer.Typer(help="Measure an antenna's gain.")
+app.add_typer(gain, name="gain")
+
+
+@gain.command()
+def pair(
+    file: Annotated[Path, typer.Argument(help="Touchstone S21 between the two.")],
+    distance: Distance,
+    size: Annotated[str | None, typer.Option(metavar="D", help="An antenna's largest dimension.")] = None,
+    thru: Thru = None,
+    accuracy: AccuracyText = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """From the coupling of two identical antennas."""
+    from fieldprobe.methods.gain import gain_by_pair
+
+    destination = Destination(as_json, out, plot, overwrite)
+    (sweep,) = read_transmissions([file], thru, accuracy)
+    destination.deliver(gain_by_pair(sweep, parse_length(distance), parse_length(size) if size else 0.0))
+
+
+@gain.command()
+@with_read_options
+def substitution(
+    file: Annotated[Path, typer.Argument(help="A scan or any other pattern, or Touchstone S21.")],
+    reference: Annotated[
+        str, typer.Option(metavar="ANTENNA|DBI", help="The known antenna, or its gain such as 2.15dBi.")
+    ],
+    reading: Annotated[
+        str,
+        typer.Option(metavar="FILE|LEVEL", help="What it read in the same place: a like file, or a level."),
+    ],
+    options: ReadOptions,
+    reference_options: ReadOptions,
+    freq: Annotated[
+        str | None, typer.Option(metavar="F", help="Of the scan, if its file does not say.")
+    ] = None,
+    reference_uncertainty: Annotated[
+        float | None, typer.Option(metavar="DB", help="Of its gain, k = 2.")
+    ] = None,
+    method: MethodName = None,
+    accuracy: AccuracyText = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Against an antenna of known gain. Turns a scan into dBi."""
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.formats.patterns import read_pattern
+    from fieldprobe.formats.sweep_file import file_input
+    from fieldprobe.formats.text import read_text
+    from fieldprobe.formats.touchstone import is_touchstone
+    from fieldprobe.methods.gain import Reference, gain_by_substitution
+    from fieldprobe.methods.scan_gain import scan_in_dbi
+    from fieldprobe.methods.sweep import AD8302_ACCURACY
+
+    destination = Destination(as_json, out, plot, overwrite)
+    if reference_uncertainty is not None and not 0 <= reference_uncertainty < math.inf:
+        raise FieldprobeError(f"--reference-uncertainty must be 0 dB or more, not {reference_uncertainty:g}")
+    stated = parse_decibels(reference, {"dBi": 0.0, "dBd": 2.15}, "2.15dBi")
+    antenna = load_antenna(reference, method, reference_options) if stated is None else stated
+    known = Reference(antenna, reference_uncertainty)
+    if is_touchstone(file, read_text(file, options.encoding)):
+        test, with_reference = read_transmissions([file, Path(reading)], None, accuracy)
+        destination.deliver(gain_by_substitution(test, with_reference, known))
+        return
+    frequency_hz = parse_frequency(freq) if freq else None
+    scan = read_pattern(file, options, frequency_hz)
+    inputs = [file_input(file, "antenna")]
+    level = parse_decibels(reading, {scan.unit: 0.0, scan.unit.replace("µ", "u"): 0.0}, f"-40{scan.unit}")
+    if level is None and not Path(reading).exists():
+        raise FieldprobeError(
+            f"--reading {reading!r} is neither a file nor a level in {scan.unit}, as the scan is"
+        )
+    other = read_pattern(Path(reading), options, scan.frequency_hz) if level is None else level
+    inputs += [file_input(Path(reading), "reference")] if level is None else []
+    instrument = parse_accuracy(accuracy) or AD8302_ACCURACY
+    destination.deliver(scan_in_dbi(scan, other, known, frequency_hz, tuple(inputs), instrument))

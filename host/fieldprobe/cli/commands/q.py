@@ -1,0 +1,31 @@
+"""`fieldprobe q`: the Q of a tuned loop."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json, Overwrite, Plot
+from fieldprobe.cli.result_output import Destination, Out
+from fieldprobe.cli.sweep_options import AccuracyText, parse_accuracy
+
+
+@app.command()
+def q(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Touchstone S11, one for each tuning.")
+    ],
+    accuracy: AccuracyText = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Loaded and unloaded Q of a tuned loop."""
+    from fieldprobe.formats.sweep_file import read_sweep
+    from fieldprobe.methods.q import measure_q
+
+    destination = Destination(as_json, out, plot, overwrite)
+    results = [measure_q(read_sweep(file, "S11", parse_accuracy(accuracy))) for file in files]
+    destination.deliver(results[0])

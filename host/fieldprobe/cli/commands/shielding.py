@@ -1,0 +1,49 @@
+"""`fieldprobe shielding`: the shielding effectiveness of a sheet between two loops."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json, Overwrite, Plot
+from fieldprobe.cli.result_output import Destination, Out
+from fieldprobe.cli.sweep_options import AccuracyText, parse_decibels, read_transmissions
+from fieldprobe.quantities import parse_length
+
+Material = Annotated[
+    str | None,
+    typer.Option(metavar="METAL", help="copper, aluminium, brass, tin, steel, or S/m and µr as 5e6,200."),
+]
+Thickness = Annotated[str | None, typer.Option(metavar="T", help="Of the sheet, such as 35um.")]
+LoopDistance = Annotated[
+    str | None, typer.Option(metavar="D", help="Between the loops, with the sheet midway.")
+]
+
+
+@app.command()
+def shielding(
+    without: Annotated[Path, typer.Argument(help="Touchstone S21 without the sheet.")],
+    with_sheet: Annotated[Path, typer.Argument(metavar="WITH", help="And with it.")],
+    noise_floor: Annotated[
+        str | None, typer.Option(metavar="DB|FILE", help="S21 with 50 Ω in place of each loop.")
+    ] = None,
+    material: Material = None,
+    thickness: Thickness = None,
+    distance: LoopDistance = None,
+    accuracy: AccuracyText = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Shielding effectiveness of a sheet, beside Schelkunoff's prediction."""
+    from fieldprobe.methods.shielding import measure_shielding, parse_sheet
+
+    destination = Destination(as_json, out, plot, overwrite)
+    sheet = parse_sheet(material, thickness)
+    floor_db = parse_decibels(noise_floor, {"dB": 0.0}, "-90dB") if noise_floor else None
+    floor_file = [Path(noise_floor)] if noise_floor and floor_db is None else []
+    bare, shielded, *floor = read_transmissions([without, with_sheet, *floor_file], None, accuracy)
+    distance_m = parse_length(distance) if distance else None
+    destination.deliver(measure_shielding(bare, shielded, floor[0] if floor else floor_db, sheet, distance_m))

@@ -1,0 +1,60 @@
+"""`fieldprobe transient`: H(t) or E(t) from an oscilloscope's record."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.chain_settings import ChainSettings
+from fieldprobe.cli.app import app
+from fieldprobe.cli.chain_options import with_chain_options
+from fieldprobe.cli.options import Json, MethodName, Overwrite, Plot
+from fieldprobe.cli.result_output import Destination, Out
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.quantities import parse_frequency
+
+
+@app.command()
+@with_chain_options
+def transient(
+    file: Annotated[Path, typer.Argument(help="Time and voltage across 50 Ω.")],
+    antenna: Annotated[
+        str, typer.Option("--antenna", metavar="ANTENNA", help="A model, or a calibration with phase.")
+    ],
+    chain: ChainSettings,
+    options: ReadOptions,
+    antenna_options: ReadOptions,
+    band: Annotated[
+        str | None, typer.Option(metavar="LOW:HIGH", help="Default: where the antenna hears well.")
+    ] = None,
+    field: Annotated[
+        str | None, typer.Option(metavar="E|H", help="Default: what the antenna senses.")
+    ] = None,
+    method: MethodName = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Turn an oscilloscope's CSV into H(t) or E(t)."""
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.formats.curves import read_waveform
+    from fieldprobe.formats.sweep_file import file_input
+    from fieldprobe.methods.transient import measure_transient
+    from fieldprobe.signal_chain import build_chain
+
+    destination = Destination(as_json, out, plot, overwrite)
+    if field and field.upper() not in ("E", "H"):
+        raise FieldprobeError(f"--field takes E or H, not {field!r}")
+    if band and band.count(":") != 1:
+        raise FieldprobeError(f"{band!r} is not a band; write it like 10MHz:500MHz")
+    low, _, high = (band or "").partition(":")
+    result = measure_transient(
+        read_waveform(file, options),
+        build_chain(load_antenna(antenna, method, antenna_options), chain),
+        (parse_frequency(low), parse_frequency(high)) if band else None,
+        field.upper() == "H" if field else None,
+        file_input(file, "waveform"),
+    )
+    destination.deliver(result)

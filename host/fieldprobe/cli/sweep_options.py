@@ -1,0 +1,70 @@
+"""Options of the commands that read sweeps from files."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fieldprobe.errors import FieldprobeError
+
+if TYPE_CHECKING:
+    from fieldprobe.methods.sweep import Accuracy, Sweep
+
+AccuracyText = Annotated[
+    str | None,
+    typer.Option(
+        "--accuracy", metavar="DB,DEG,VSWR", help="Of the VNA: k = 2, and its ports. Default: 0.2,2,1.06."
+    ),
+]
+Distance = Annotated[str, typer.Option(metavar="D", help="Between the antennas, centre to centre.")]
+Thru = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="S21 with the two cables joined, to take them out.")
+]
+
+
+def parse_accuracy(text: str | None) -> "Accuracy | None":
+    from fieldprobe.methods.sweep import VNA_ACCURACY, Accuracy
+    from fieldprobe_models.methods.uncertainty import reflection_from_vswr
+
+    if text is None:
+        return None
+    try:
+        values = [
+            float(part.lower().strip().removesuffix("db").removesuffix("deg")) for part in text.split(",")
+        ]
+    except ValueError:
+        values = []
+    if not 1 <= len(values) <= 3 or not all(
+        low <= v < math.inf for v, low in zip(values, (0, 0, 1), strict=False)
+    ):
+        raise FieldprobeError(f"{text!r} is not an accuracy; write dB, degrees and port VSWR like 0.2,2,1.06")
+    phase = values[1] if len(values) > 1 else VNA_ACCURACY.phase_deg
+    ports = reflection_from_vswr(values[2]) if len(values) > 2 else VNA_ACCURACY.port_reflection
+    return Accuracy(values[0], phase, ports)
+
+
+def parse_decibels(text: str, units: dict[str, float], example: str) -> float | None:
+    """A number with one of the units, to which that unit's offset is added; None for any other text."""
+    folded = text.replace("−", "-").replace(" ", "").lower()
+    for unit, offset in {**units, "": 0.0}.items():
+        try:
+            value = float(folded.removesuffix(unit.lower()))
+        except ValueError:
+            continue
+        if not abs(value) <= 300:
+            raise FieldprobeError(f"{text!r} is out of all proportion; write it like {example}")
+        return value + offset
+    return None
+
+
+def read_transmissions(files: list[Path], thru: Path | None, accuracy: str | None) -> "list[Sweep]":
+    from fieldprobe.formats.sweep_file import read_sweep
+    from fieldprobe.methods.correction import correct_thru
+
+    stated = parse_accuracy(accuracy)
+    sweeps = [read_sweep(file, "S21", stated) for file in files]
+    if thru:
+        joined = read_sweep(thru, "S21", stated)
+        sweeps = [correct_thru(sweep, joined) for sweep in sweeps]
+    return sweeps
