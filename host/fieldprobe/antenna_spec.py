@@ -13,9 +13,17 @@ from fieldprobe.quantities import parse_frequency, parse_length, parse_quantity
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.antennas.catalogue import KINDS, Kind
 from fieldprobe_models.antennas.sizes import Size
+from fieldprobe_models.constants import COPPER_CONDUCTIVITY, SYSTEM_IMPEDANCE
+from fieldprobe_models.wire.feeds import MeasuredHybrid
 
 METHODS = ("closed-form", "full-wave")
-_METALS = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "brass": 1.5e7, "perfect": math.inf}
+_METALS = {
+    "copper": COPPER_CONDUCTIVITY,
+    "aluminium": 3.5e7,
+    "aluminum": 3.5e7,
+    "brass": 1.5e7,
+    "perfect": math.inf,
+}
 _OHMS = {"Ω": 1.0, "ohm": 1.0, "ohms": 1.0, "kΩ": 1e3, "kohm": 1e3}
 _HENRIES = {"H": 1.0, "mH": 1e-3, "µH": 1e-6, "nH": 1e-9}
 # Beyond these a size is a slip of the unit, and the formulas overflow.
@@ -87,6 +95,8 @@ def _parse_value(size: Size, text: str) -> Any:
         if text.lower() not in size.choices:
             raise FieldprobeError(f"{text!r} is not a choice; use {' or '.join(size.choices)}")
         return text.lower()
+    if size.unit == "three-port":
+        return None if text.lower() == "ideal" else _read_hybrid(Path(text).expanduser())
     if size.unit == "count":
         if not text.isdecimal() or len(text) > 6:
             raise FieldprobeError(f"{text!r} is not a count; write it like {size.default}")
@@ -101,6 +111,18 @@ def _parse_value(size: Size, text: str) -> Any:
     return value
 
 
+def _read_hybrid(path: Path) -> MeasuredHybrid:
+    from fieldprobe.formats.touchstone import read_touchstone
+
+    if not path.is_file():
+        raise FieldprobeError(f"there is no file {path}; name a three-port Touchstone file, or ideal")
+    network = read_touchstone(path)
+    if network.nports != 3:
+        raise FieldprobeError(f"{path} has {network.nports} ports; a hybrid needs three, as in a .s3p file")
+    network.renormalize(SYSTEM_IMPEDANCE)
+    return MeasuredHybrid(network.f, network.s)
+
+
 def _parse_positive(size: Size, text: str) -> float:
     match size.unit:
         case "m":
@@ -111,6 +133,8 @@ def _parse_positive(size: Size, text: str) -> float:
             return parse_quantity(text, _OHMS, "resistance", "50")
         case "H":
             return parse_quantity(text, _HENRIES, "inductance", "1.7uH")
+        case "W":
+            return parse_quantity(text, {"W": 1.0, "mW": 1e-3, "kW": 1e3}, "power", "100W")
         case "S/m":
             return parse_quantity(text, {"S/m": 1.0}, "conductivity", f"5.8e7 or {', '.join(_METALS)}")
     return parse_quantity(text, {}, "number", "1.5")

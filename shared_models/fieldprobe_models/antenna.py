@@ -36,6 +36,8 @@ class Antenna(ABC):
     method: Method
     senses_magnetic_field: bool = False
     """True for loops, whose reading in V/m is a plane-wave equivalent."""
+    over_ground: bool = False
+    """True where the results already include a ground plane."""
     notes: tuple[str, ...] = ()
     """What a reader must know to use this model's results, at any frequency."""
 
@@ -43,6 +45,15 @@ class Antenna(ABC):
     @abstractmethod
     def valid_range_hz(self) -> tuple[float, float]:
         """The lowest and highest frequency at which the results can be trusted."""
+
+    @property
+    def boresight_deg(self) -> tuple[float, float]:
+        """The θ and φ for which the antenna factor is given. Only a user's wire model looks elsewhere."""
+        return 90.0, 0.0
+
+    @property
+    def horizontally_polarised(self) -> bool:
+        return self.senses_magnetic_field
 
     def complex_antenna_factor(self, frequency_hz: ArrayLike) -> Complexes:
         """Co-polar incident E at the origin, arriving from boresight, over the voltage across 50 Ω (1/m)."""

@@ -6,3 +6,5 @@ EPSILON_0 = 1 / (MU_0 * SPEED_OF_LIGHT**2)
 FREE_SPACE_IMPEDANCE = MU_0 * SPEED_OF_LIGHT
 SYSTEM_IMPEDANCE = 50.0
 COPPER_CONDUCTIVITY = 5.8e7
+# The foot of the EMC bands, where the range of a model with no lower limit of its own begins.
+LOWEST_HZ = 9e3

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldprobe_models.arrays import Complexes, Floats, as_floats
-from fieldprobe_models.constants import MU_0, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
+from fieldprobe_models.arrays import Complexes, Floats, as_floats, power_db
+from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE, MU_0, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
 
 
 def wavenumber(frequency_hz: ArrayLike) -> Floats:
@@ -14,6 +14,17 @@ def wavenumber(frequency_hz: ArrayLike) -> Floats:
 def surface_resistance(frequency_hz: ArrayLike, conductivity: float) -> Floats:
     """The resistance of a square of a thick conductor's surface."""
     return np.sqrt(np.pi * as_floats(frequency_hz) * MU_0 / conductivity)
+
+
+def antenna_factor_from_gain(frequency_hz: ArrayLike, realised_gain_dbi: Floats) -> Floats:
+    """The antenna factor that goes with a gain which includes the mismatch to 50 Ω."""
+    isotropic = wavenumber(frequency_hz) ** 2 * FREE_SPACE_IMPEDANCE / (np.pi * SYSTEM_IMPEDANCE)
+    return power_db(isotropic) - realised_gain_dbi
+
+
+def mismatch_db(impedance_ohm: Complexes) -> Floats:
+    """The share of a 50 Ω source's available power that this impedance takes."""
+    return power_db(4 * SYSTEM_IMPEDANCE * impedance_ohm.real / abs(impedance_ohm + SYSTEM_IMPEDANCE) ** 2)
 
 
 def vswr(impedance_ohm: Complexes) -> Floats:

@@ -5,9 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fieldprobe_models.antenna import Antenna
+from fieldprobe_models.antennas import sensors
+from fieldprobe_models.antennas.circular_ring import CircularApertures, CircularRing
+from fieldprobe_models.antennas.dipole import Dipole, Monopole, SinusoidalDipole
+from fieldprobe_models.antennas.double_loop import DoubleLoop, SmallDoubleLoop
 from fieldprobe_models.antennas.fractional_loop import FractionalLoop, IdealCorner
+from fieldprobe_models.antennas.rectangular_ring import RectangularApertures, RectangularRing
 from fieldprobe_models.antennas.sizes import Size, sizes_of
 from fieldprobe_models.antennas.small_loop import Loop, SmallLoop
+from fieldprobe_models.antennas.tuned_loop import TunedLoop, UnderhillHarper, WireTunedLoop
+from fieldprobe_models.antennas.wire_loops import FiniteCorner, WireDoubleLoop, WireLoop
+from fieldprobe_models.antennas.wire_rings import WireRing
 from fieldprobe_models.errors import ModelError
 
 Model = Callable[[Any, str], Antenna]
@@ -39,16 +47,48 @@ class Kind:
             raise type(error)(f"{name or self.name}: {error}") from None
 
 
-_CORNER: dict[str, Model] = {"closed-form": IdealCorner}
+def _both(full_wave: Model, closed_form: Model) -> dict[str, Model]:
+    return {"full-wave": full_wave, "closed-form": closed_form}
+
+
+_CORNER = _both(FiniteCorner, IdealCorner)
+_STRAIGHT = _both(sensors.WireSensor, SinusoidalDipole)
+# The paper's own model of these is a method of moments.
+_LOADED: dict[str, Model] = {"full-wave": sensors.WireSensor}
+# The fit has the losses of a real site, and free space does not.
+_TUNED: dict[str, Model] = {"closed-form": UnderhillHarper, "full-wave": WireTunedLoop}
 
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("loop", "Single-gap loop, the probe's own antenna", Loop, {"closed-form": SmallLoop}),
+        Kind("loop", "Single-gap loop, the probe's own antenna", Loop, _both(WireLoop, SmallLoop)),
+        Kind(
+            "double-loop",
+            "Shielded loop with two gaps and a hybrid",
+            DoubleLoop,
+            _both(WireDoubleLoop, SmallDoubleLoop),
+        ),
+        Kind("tuned-loop", "Small loop with a tuning capacitor", TunedLoop, _TUNED),
         Kind("h-loop", "A sixth of a loop in a 60° corner", FractionalLoop, _CORNER, {"n": 6}),
         Kind("q-loop", "A quarter of a loop in a 90° corner", FractionalLoop, _CORNER, {"n": 4}),
         Kind("half-loop", "Half a loop on a flat plate", FractionalLoop, _CORNER, {"n": 2}),
         Kind("full-loop", "The whole loop that those are parts of", FractionalLoop, _CORNER, {"n": 1}),
         Kind("fractional-loop", "An arc in any corner of 360°/n", FractionalLoop, _CORNER),
+        Kind(
+            "circular-ring", "A probe in a short round tube", CircularRing, _both(WireRing, CircularApertures)
+        ),
+        Kind(
+            "rectangular-ring",
+            "A probe in a short rectangular tube",
+            RectangularRing,
+            _both(WireRing, RectangularApertures),
+        ),
+        Kind("dipole", "Centre-fed straight wire", Dipole, _STRAIGHT),
+        Kind("monopole", "Straight wire on a perfect ground", Monopole, _STRAIGHT),
+        Kind("inverted-l", "Dipole with one load arm at the top", sensors.InvertedL, _LOADED),
+        Kind("t-dipole", "Dipole with two load arms at the top", sensors.TShape, _LOADED),
+        Kind("c-dipole", "Dipole with a load arm at each end", sensors.CShape, _LOADED),
+        Kind("i-dipole", "Dipole with two load arms at each end", sensors.IShape, _LOADED),
+        Kind("disc-dipole", "Dipole with a disc at each end", sensors.DiscLoaded, _LOADED),
     )
 }

@@ -17,6 +17,7 @@ from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats,
 from fieldprobe_models.constants import (
     EPSILON_0,
     FREE_SPACE_IMPEDANCE,
+    LOWEST_HZ,
     MU_0,
     SPEED_OF_LIGHT,
     SYSTEM_IMPEDANCE,
@@ -39,9 +40,11 @@ class FractionalLoop:
     conductivity: float = size(5.7e7, "S/m", "of rod and plates, as the thesis takes it")
     insulator_thickness: float = size(0.002, "m", "under each end of the rod; closed form only")
     insulator_permittivity: float = size(3.0, "number", "relative; closed form only")
+    cells: int = size(16, "count", "of the wire grid, along a plate's longer side")
     distance: float = size(1.0, "m", "from the corner, at which the near field is given")
 
     def __post_init__(self) -> None:
+        require(self.cells >= 2, "cells must be at least 2")
         require(1 <= self.n <= 24, "n must be from 1 to 24")
         require(self.wire_radius <= self.radius / 3, "wire_radius must be at most a third of radius")
         require(self.n == 1 or self.plate_width > self.radius, "plate_width must be greater than radius")
@@ -147,7 +150,7 @@ class IdealCorner(Antenna):
     def valid_range_hz(self) -> tuple[float, float]:
         largest_ka = 1 / 3 if self.loop.n == 1 else _LARGEST_KA
         highest = largest_ka * SPEED_OF_LIGHT / (2 * math.pi * self.loop.radius)
-        return min(small_loop.LOWEST_HZ, highest / 100), highest
+        return min(LOWEST_HZ, highest / 100), highest
 
     def _own_resistance(self, frequency_hz: ArrayLike) -> Floats:
         loop = self.loop

@@ -13,13 +13,12 @@ from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats,
 from fieldprobe_models.constants import (
     COPPER_CONDUCTIVITY,
     FREE_SPACE_IMPEDANCE,
+    LOWEST_HZ,
     MU_0,
     SPEED_OF_LIGHT,
     SYSTEM_IMPEDANCE,
 )
 from fieldprobe_models.waves import surface_resistance, wavenumber
-
-LOWEST_HZ = 9e3
 
 
 def radiation_resistance(frequency_hz: ArrayLike, area: float) -> Floats:

@@ -1,0 +1,131 @@
+"""The wire sensors of Ghosh and Chakrabarty: a main arm along z, bare or loaded at its ends."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldprobe_models.antenna import Detail
+from fieldprobe_models.antennas.dipole import GROUND_NOTE, Dipole, Monopole
+from fieldprobe_models.antennas.sizes import require, size
+from fieldprobe_models.arrays import amplitude_db
+from fieldprobe_models.constants import SPEED_OF_LIGHT
+from fieldprobe_models.errors import ModelError
+from fieldprobe_models.wire.antenna import HORIZONTAL, WireAntenna
+from fieldprobe_models.wire.structure import Structure, Wire
+
+# The gap is one of this many equal parts of a dipole, but no less than the wire is thick.
+_PARTS = 41
+# At two wavelengths a dipole has a null at broadside.
+_LONGEST_WAVELENGTHS = 1.8
+_TOP, _BOTTOM = 0.5, -0.5
+
+
+@dataclass(frozen=True)
+class Loaded(Dipole):
+    length: float = size(0.3, "m", "of the main arm")
+    arm: float = size(0.2, "m", "the length of each load arm")
+    ARMS: ClassVar[tuple[tuple[float, int], ...]]
+    """For each load arm, which end it is on and which way along y it points."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.arm >= 2 * self.wire_radius, "arm must be at least twice wire_radius")
+
+
+@dataclass(frozen=True)
+class InvertedL(Loaded):
+    ARMS = ((_TOP, 1),)
+
+
+@dataclass(frozen=True)
+class TShape(Loaded):
+    arm: float = size(0.12, "m", "the length of each load arm")
+    ARMS = ((_TOP, 1), (_TOP, -1))
+
+
+@dataclass(frozen=True)
+class CShape(Loaded):
+    arm: float = size(0.1, "m", "the length of each load arm")
+    ARMS = ((_TOP, 1), (_BOTTOM, 1))
+
+
+@dataclass(frozen=True)
+class IShape(Loaded):
+    arm: float = size(0.06, "m", "the length of each load arm")
+    ARMS = ((_TOP, 1), (_TOP, -1), (_BOTTOM, 1), (_BOTTOM, -1))
+
+
+@dataclass(frozen=True)
+class DiscLoaded(Dipole):
+    length: float = size(0.54, "m", "between the discs")
+    wire_radius: float = size(0.02244, "m", "of the rod")
+    disc_radius: float = size(0.089, "m", "of each disc")
+    spokes: int = size(12, "count", "wires that stand for a disc")
+    spoke_radius: float | None = size(None, "m", "by default they have the area of the disc's two faces")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(2 <= self.spokes <= 64, "spokes must be from 2 to 64")
+        require(self.disc_radius > self.wire_radius, "disc_radius must be greater than wire_radius")
+
+
+def _load_arms(shape: Dipole) -> list[Wire]:
+    if isinstance(shape, Loaded):
+        tips = [(end * shape.length, 0.0, way * shape.arm) for end, way in shape.ARMS]
+        radius = shape.wire_radius
+    elif isinstance(shape, DiscLoaded):
+        angles = 2 * np.pi * np.arange(shape.spokes) / shape.spokes
+        rim = shape.disc_radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        tips = [(end * shape.length, x, y) for end in (_TOP, _BOTTOM) for x, y in rim.tolist()]
+        radius = shape.spoke_radius or shape.disc_radius / shape.spokes
+    else:
+        return []
+    return [Wire((0, 0, z), (x, y, z), radius, shape.conductivity) for z, x, y in tips]
+
+
+class WireSensor(WireAntenna):
+    def __init__(self, shape: Dipole, name: str = "dipole") -> None:
+        ground, arms = isinstance(shape, Monopole), _load_arms(shape)
+        span = shape.length * (2 if ground else 1)
+        gap = max(span / _PARTS, 2 * shape.wire_radius)
+        main = Wire((0, 0, -span / 2), (0, 0, span / 2), shape.wire_radius, shape.conductivity)
+        lower, feed, upper = main.with_gap(gap)
+        wires = [feed.part(0.5, 1), upper] if ground else [lower, feed, upper, *arms]
+        path = span + 2 * max((arm.length for arm in arms), default=0)
+        step = max(path / _PARTS, gap)
+        wires = [wire if wire.port == 0 else replace(wire, segments=wire.pieces(step)) for wire in wires]
+        super().__init__(
+            name, Structure(wires, ground, tubes=True), _LONGEST_WAVELENGTHS * SPEED_OF_LIGHT / path
+        )
+        self.notes = (GROUND_NOTE,) if ground else ()
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        cross = -amplitude_db(self.received_voltage(frequency_hz, *self.boresight_deg, HORIZONTAL))
+        isolation = cross - self.antenna_factor_db(frequency_hz)
+        # What symmetry cancels is a null, whatever rounding leaves of it.
+        exists = np.where(isolation < 140, 1, np.nan)
+        return [
+            Detail("cross_polar_factor_db", "Cross-polar antenna factor", "dB(1/m)", cross * exists),
+            Detail("isolation_db", "Cross-polar isolation", "dB", isolation * exists),
+            *super().details(frequency_hz),
+        ]
+
+
+def resonant_arm(shape: Loaded, frequency_hz: float) -> float:
+    """The shortest load arm that brings the main arm to resonance."""
+    from scipy.optimize import brentq
+
+    def reactance(arm: float) -> float:
+        return float(WireSensor(replace(shape, arm=arm)).impedance_ohm(frequency_hz)[0].imag)
+
+    wavelength = SPEED_OF_LIGHT / frequency_hz
+    short = 2 * shape.wire_radius
+    if shape.length >= wavelength / 2 or reactance(short) > 0:
+        raise ModelError(f"a main arm of {shape.length:g} m needs no load at this frequency; shorten it")
+    for long in short + wavelength * np.arange(0.02, 0.4, 0.02):
+        if reactance(long) > 0:
+            return float(brentq(reactance, short, long, xtol=1e-6 * wavelength))
+        short = long
+    raise ModelError(f"no load arm resonates a main arm of {shape.length:g} m at this frequency; lengthen it")

@@ -1,0 +1,208 @@
+"""A small loop with a capacitor across its gap, matched through a transformer."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldprobe_models.antenna import Antenna, Detail
+from fieldprobe_models.antennas import tuned_loop_terms as terms
+from fieldprobe_models.antennas.sizes import require, size
+from fieldprobe_models.antennas.small_loop import Loop
+from fieldprobe_models.antennas.wire_loops import WireLoop
+from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats, power_db
+from fieldprobe_models.constants import COPPER_CONDUCTIVITY, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
+from fieldprobe_models.waves import antenna_factor_from_gain, mismatch_db, vswr
+
+_PAPERS_BAND_HZ = (1.7e6, 30e6)
+
+
+@dataclass(frozen=True)
+class _Build:
+    diameter: float = size(0.7, "m", "of the loop")
+    tube_diameter: float = size(0.015, "m", "of its tube")
+    tuned: float | None = size(None, "Hz", "where the capacitor is set; by default, at each frequency")
+    power: float = size(100.0, "W", "for the capacitor's voltage")
+    conductivity: float = size(COPPER_CONDUCTIVITY, "S/m", "of the tube")
+    ratio: float = size(23.2, "number", "step-up of the match; closed form only")
+    alpha: float = size(0.5, "number", "input inductance over the loop's; closed form only")
+
+
+@dataclass(frozen=True)
+class TunedLoop(terms.Constants, _Build):
+    def __post_init__(self) -> None:
+        require(self.tube_diameter <= self.diameter / 3, "tube_diameter must be at most a third of diameter")
+        require(min(self.q_il, self.ratio) > 0, "q_il and ratio must be greater than zero")
+        require(1 <= self.exponent <= 10, "exponent must be from 1 to 10")
+
+
+class _Tuned(Antenna):
+    """What both models share: the capacitor, and the figures that follow from Q."""
+
+    senses_magnetic_field = True
+
+    def __init__(self, loop: TunedLoop, name: str = "tuned-loop") -> None:
+        self.loop, self.name = loop, name
+
+    @abstractmethod
+    def gap_admittance(self, frequency_hz: ArrayLike) -> Complexes:
+        """Of the loop without its capacitor."""
+
+    @abstractmethod
+    def quality_factor(self, frequency_hz: ArrayLike) -> Floats:
+        """Unloaded, with the loop tuned to each frequency."""
+
+    def _setting_hz(self, frequency_hz: ArrayLike) -> Floats:
+        return as_floats(self.loop.tuned or frequency_hz)
+
+    def capacitance(self, frequency_hz: ArrayLike) -> Floats:
+        """That tunes the loop to each frequency; NaN past self-resonance, where none does."""
+        farads = -self.gap_admittance(frequency_hz).imag / (2 * np.pi * as_floats(frequency_hz))
+        return np.where(farads > 0, farads, np.nan)
+
+    def _tank_admittance(self, frequency_hz: ArrayLike) -> Complexes:
+        susceptance = 2 * np.pi * as_floats(frequency_hz) * self.capacitance(self._setting_hz(frequency_hz))
+        return np.asarray(self.gap_admittance(frequency_hz) + 1j * susceptance)
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        loop, f = self.loop, as_floats(frequency_hz)
+        q, setting = self.quality_factor(f), self._setting_hz(f)
+        peak_volts = np.sqrt(2 * loop.power / self.gap_admittance(f).real)
+        radiation, loss = terms.textbook_resistances(f, loop.diameter, loop.tube_diameter, loop.conductivity)
+        textbook_q = terms.reactance(f, loop.diameter, loop.tube_diameter) / (radiation + loss)
+        return [
+            Detail("vswr", "VSWR", "", vswr(self.impedance_ohm(f))),
+            Detail("tuning_capacitance_f", "Tuning capacitance", "F", self.capacitance(setting) + 0 * f),
+            Detail("q_unloaded", "Unloaded Q", "", q),
+            Detail("bandwidth_hz", "Bandwidth at SWR 2.62, matched", "Hz", f / q),
+            Detail("capacitor_peak_v", f"Capacitor's peak voltage at {loop.power:g} W", "V", peak_volts),
+            Detail("textbook_q", "Textbook Q", "", textbook_q),
+            Detail(
+                "textbook_efficiency_percent",
+                "Textbook efficiency",
+                "%",
+                100 * radiation / (radiation + loss),
+            ),
+            Detail("textbook_radiation_resistance_ohm", "Textbook radiation resistance", "Ω", radiation),
+            Detail("textbook_loss_resistance_ohm", "Textbook loss resistance", "Ω", loss),
+        ]
+
+
+class UnderhillHarper(_Tuned):
+    """The paper's circuit for impedance and Q, and the textbook for gain."""
+
+    method = "closed-form"
+    notes = (
+        "Impedance and Q are Underhill and Harper's fit to measurements. Q cannot tell radiation from loss, so"
+        " gain and antenna factor use the textbook efficiency, which counts no loss but the tube's.",
+    )
+
+    @property
+    def valid_range_hz(self) -> tuple[float, float]:
+        highest = min(_PAPERS_BAND_HZ[1], SPEED_OF_LIGHT / (3 * math.pi * self.loop.diameter))
+        return min(_PAPERS_BAND_HZ[0], highest / 2), highest
+
+    @property
+    def _sizes(self) -> tuple[float, float]:
+        return self.loop.diameter, self.loop.tube_diameter
+
+    def gap_admittance(self, frequency_hz: ArrayLike) -> Complexes:
+        resistance = terms.total_resistance(frequency_hz, *self._sizes, self.loop)
+        return np.asarray(1 / (resistance + 1j * terms.reactance(frequency_hz, *self._sizes)))
+
+    def quality_factor(self, frequency_hz: ArrayLike) -> Floats:
+        return terms.quality_factor(frequency_hz, *self._sizes, self.loop)
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        """Eq. 1, with its input inductance once."""
+        leakage = 1j * self.loop.alpha * terms.reactance(frequency_hz, *self._sizes)
+        return np.asarray(leakage + 1 / (self.loop.ratio**2 * self._tank_admittance(frequency_hz)))
+
+    def antenna_factor_db(self, frequency_hz: ArrayLike) -> Floats:
+        realised = self.gain_dbi(frequency_hz) + mismatch_db(self.impedance_ohm(frequency_hz))
+        return antenna_factor_from_gain(frequency_hz, realised)
+
+    def pattern_db(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        return np.zeros_like(as_floats(angles_deg))
+
+    def directivity_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        return power_db(np.full_like(as_floats(frequency_hz), 1.5))
+
+    def gain_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        radiation, loss = terms.textbook_resistances(frequency_hz, *self._sizes, self.loop.conductivity)
+        return power_db(1.5 * radiation / (radiation + loss))
+
+    def gain_toward_dbi(self, frequency_hz: float, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
+        level = amplitude_db(np.sin(np.radians(as_floats(theta_deg))))
+        return self.gain_dbi(frequency_hz) + level + np.zeros_like(as_floats(phi_deg))
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        total = terms.total_resistance(frequency_hz, *self._sizes, self.loop)
+        least = 100 * np.minimum(terms.textbook_resistances(frequency_hz, *self._sizes)[0] / total, 1)
+        parts = terms.resistance_terms(frequency_hz, *self._sizes, self.loop) | {"total": total}
+        return [
+            *super().details(frequency_hz),
+            Detail("all_loss_efficiency_percent", "Efficiency if the rest of the fit is loss", "%", least),
+            Detail("inductance_h", "Inductance", "H", np.full_like(total, terms.inductance(*self._sizes))),
+            *(
+                Detail(f"{key}_term_ohm", f"Paper's {key} resistance", "Ω", ohms)
+                for key, ohms in parts.items()
+            ),
+        ]
+
+
+class WireTunedLoop(_Tuned):
+    method = "full-wave"
+    notes = ("In free space, with a lossless capacitor and a perfect match. A real loop has a far lower Q.",)
+
+    def __init__(self, loop: TunedLoop, name: str = "tuned-loop") -> None:
+        super().__init__(loop, name)
+        self.element = WireLoop(
+            Loop(loop.diameter / 2, loop.tube_diameter / 2, "round", loop.conductivity), name
+        )
+
+    @property
+    def valid_range_hz(self) -> tuple[float, float]:
+        highest = SPEED_OF_LIGHT / (3 * math.pi * self.loop.diameter)
+        return highest / 100, highest
+
+    def gap_admittance(self, frequency_hz: ArrayLike) -> Complexes:
+        return 1 / self.element.impedance_ohm(frequency_hz)
+
+    def quality_factor(self, frequency_hz: ArrayLike) -> Floats:
+        """From the slope of the tuned circuit's susceptance."""
+        f, step = as_floats(frequency_hz), 1e-3
+        slope = (self.gap_admittance(f * (1 + step)) - self.gap_admittance(f * (1 - step))).imag / (2 * step)
+        return np.asarray((slope + 2 * np.pi * f * self.capacitance(f)) / (2 * self.gap_admittance(f).real))
+
+    def _ratio_squared(self, frequency_hz: ArrayLike) -> Floats:
+        return 1 / (SYSTEM_IMPEDANCE * self.gap_admittance(self._setting_hz(frequency_hz)).real)
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        with np.errstate(invalid="ignore"):
+            return 1 / (self._ratio_squared(frequency_hz) * self._tank_admittance(frequency_hz))
+
+    def complex_antenna_factor(self, frequency_hz: ArrayLike) -> Complexes:
+        squared = self._ratio_squared(frequency_hz)
+        capacitor = self._tank_admittance(frequency_hz) - self.gap_admittance(frequency_hz)
+        with np.errstate(invalid="ignore"):
+            load = 1 / (capacitor + 1 / (squared * SYSTEM_IMPEDANCE))
+            return np.asarray(self.element.complex_antenna_factor(frequency_hz, load) * np.sqrt(squared))
+
+    def pattern_db(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        return self.element.pattern_db(frequency_hz, angles_deg)
+
+    def directivity_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        return self.element.directivity_dbi(frequency_hz)
+
+    def gain_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        return self.element.gain_dbi(frequency_hz)
+
+    def gain_toward_dbi(self, frequency_hz: float, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
+        return self.element.gain_toward_dbi(frequency_hz, theta_deg, phi_deg)
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        efficiency = 100 * self.element.efficiency(frequency_hz)
+        return [*super().details(frequency_hz), Detail("efficiency_percent", "Efficiency", "%", efficiency)]

@@ -1,0 +1,1 @@
+"""A thin-wire method of moments. docs/solver.md describes it."""

@@ -1,0 +1,260 @@
+"""A structure of wires as an antenna.
+
+Only the sending case is solved. By reciprocity, the current that a wave drives through the load is
+∫ I·E dl, where I is the current that one volt behind that load sends along the wires.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fieldprobe_models.antenna import Antenna, Detail
+from fieldprobe_models.arrays import Complexes, Floats, as_floats, power_db
+from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE, LOWEST_HZ, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
+from fieldprobe_models.waves import unit_vectors, vswr, wavenumber
+from fieldprobe_models.wire.checks import check_mesh, thin_below_hz
+from fieldprobe_models.wire.feeds import DIRECT, Feed, drive, scattering
+from fieldprobe_models.wire.fields import Currents, plane_wave_voltages
+from fieldprobe_models.wire.mesh import Mesh, make_mesh
+from fieldprobe_models.wire.peak import find_peak
+from fieldprobe_models.wire.structure import Structure
+from fieldprobe_models.wire.sweep import sweep
+from fieldprobe_models.wire.system import System, solve_equations
+
+SEGMENTS_PER_WAVELENGTH = 10
+VERTICAL, HORIZONTAL = 0.0, 90.0
+# Below this k × extent, rounding starts to show in the radiated power.
+_SMALLEST_SIZE = 1e-5
+_SOLVED_AT_ONCE, _RADIATED_AT_ONCE = 4096, 128
+
+
+class _Sending:
+    """The antenna at some frequencies on one mesh, driven by one volt behind 50 Ω."""
+
+    def __init__(self, system: System, feed: Feed, frequencies: Floats) -> None:
+        self.system, self.k = system, wavenumber(frequencies)
+        network = feed(frequencies)
+        solution = sweep(system, frequencies)
+        self.admittance = solution.admittance
+        self.drive = drive(network, solution.admittance)
+        volts = self.drive.gap_voltages[:, :, None]
+        self.unknowns = (solution.unknowns @ volts)[:, :, 0]
+        radiated, lost = (
+            (volts.conj().mT @ part @ volts).real.ravel() for part in (solution.radiation, solution.loss)
+        )
+        resolved = (self.k * system.mesh.structure.extent > _SMALLEST_SIZE / 10) & (radiated > 0)
+        self.radiated = np.where(resolved, radiated, np.nan)
+        self.efficiency = self.radiated / (self.radiated + lost + self.drive.feed_loss)
+
+    def currents(self, part: slice = slice(None)) -> Currents:
+        return Currents(self.system.mesh, self.k[part], self.system.segment_currents(self.unknowns[part]))
+
+    def of_currents(self, quantity: Callable[[Currents], NDArray[Any]]) -> NDArray[Any]:
+        starts = range(0, len(self.k), _RADIATED_AT_ONCE)
+        return np.concatenate([quantity(self.currents(slice(at, at + _RADIATED_AT_ONCE))) for at in starts])
+
+    def directivity(self, moment_squared: Floats) -> Floats:
+        return np.asarray(FREE_SPACE_IMPEDANCE * self.k**2 * moment_squared / (4 * np.pi * self.radiated))
+
+    @cached_property
+    def peak(self) -> Floats:
+        """For each frequency, the greatest |moment|² and then its direction's x, y and z."""
+        return self.of_currents(lambda currents: np.column_stack(find_peak(currents)))
+
+
+class WireAntenna(Antenna):
+    """One mesh serves the whole valid range, so that results are smooth and do not depend on the request.
+
+    Above that range the mesh is made finer an octave at a time.
+    """
+
+    method = "full-wave"
+
+    def __init__(
+        self,
+        name: str,
+        structure: Structure,
+        highest_hz: float,
+        *,
+        lowest_hz: float = LOWEST_HZ,
+        polarisation_deg: float = VERTICAL,
+        feed: Feed = DIRECT,
+        segments_per_wavelength: float = SEGMENTS_PER_WAVELENGTH,
+    ) -> None:
+        """The mesh is made for `highest_hz`. Polarisation is the angle of E from up (-θ̂) toward φ̂."""
+        self.name, self.structure, self.feed = name, structure, feed
+        self.over_ground = structure.ground
+        self._polarisation_deg = polarisation_deg
+        self._longest = SPEED_OF_LIGHT / (highest_hz * segments_per_wavelength)
+        self.mesh = make_mesh(structure, self._longest)
+        self.doubts = check_mesh(self.mesh)
+        """Warnings that hold at every frequency."""
+        highest_hz = min(highest_hz, thin_below_hz(structure))
+        resolved_hz = _SMALLEST_SIZE * SPEED_OF_LIGHT / (2 * np.pi * structure.extent)
+        self._range_hz = max(min(lowest_hz, highest_hz / 2), resolved_hz), highest_hz
+        self._system = lru_cache(maxsize=2)(lambda longest: System(self._mesh_with(longest)))
+        self._sending = lru_cache(maxsize=4)(
+            lambda longest, frequencies: _Sending(
+                self._system(longest), self.feed, np.frombuffer(frequencies)
+            )
+        )
+        self._cut_peak = lru_cache(maxsize=64)(lambda f: self._cut(f, np.arange(0, 360, 0.25)).max())
+
+    @property
+    def valid_range_hz(self) -> tuple[float, float]:
+        return self._range_hz
+
+    @property
+    def polarisation_deg(self) -> float:
+        return self._polarisation_deg
+
+    @property
+    def horizontally_polarised(self) -> bool:
+        return abs(np.sin(np.radians(self.polarisation_deg))) > np.sqrt(0.5)
+
+    def longest_segment(self, frequency_hz: ArrayLike) -> Floats:
+        """The mesher's limit at each frequency."""
+        excess = self._longest * SEGMENTS_PER_WAVELENGTH * as_floats(frequency_hz) / SPEED_OF_LIGHT
+        return np.asarray(self._longest / 2 ** np.maximum(np.ceil(np.log2(excess) - 1e-6), 0))
+
+    def _mesh_with(self, longest: float) -> Mesh:
+        return self.mesh if longest == self._longest else make_mesh(self.structure, longest)
+
+    def _each(self, frequency_hz: ArrayLike, quantity: Callable[[_Sending], NDArray[Any]]) -> NDArray[Any]:
+        frequencies, place = np.unique(as_floats(frequency_hz), return_inverse=True)
+        limits, parts = self.longest_segment(frequencies), []
+        # The finest mesh goes first, so that one too large is refused before any work is done.
+        for longest in np.unique(limits):
+            alike = frequencies[limits == longest]
+            chunks = np.split(alike, range(_SOLVED_AT_ONCE, len(alike), _SOLVED_AT_ONCE))
+            parts[:0] = [quantity(self._sending(float(longest), chunk.tobytes())) for chunk in chunks]
+        return np.asarray(np.concatenate(parts)[place])
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        return self._each(frequency_hz, lambda sending: sending.drive.impedance)
+
+    def z_matrix(self, frequency_hz: ArrayLike) -> Complexes:
+        """Between the gaps, without the feed: (frequencies, ports, ports)."""
+        return self._each(frequency_hz, lambda sending: np.linalg.inv(sending.admittance))
+
+    def s_matrix(self, frequency_hz: ArrayLike) -> Complexes:
+        """The same as scattering parameters in 50 Ω."""
+        return self._each(frequency_hz, lambda sending: scattering(sending.admittance))
+
+    def gap_impedances(self, frequency_hz: ArrayLike) -> Complexes:
+        """Voltage over current at each gap while the feed drives them all: (frequencies, ports)."""
+
+        def ratio(sending: _Sending) -> Complexes:
+            volts = sending.drive.gap_voltages
+            return np.asarray(volts / (sending.admittance @ volts[:, :, None])[:, :, 0])
+
+        return self._each(frequency_hz, ratio)
+
+    def efficiency(self, frequency_hz: ArrayLike) -> Floats:
+        return self._each(frequency_hz, lambda sending: sending.efficiency)
+
+    def directivity_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        return power_db(self._each(frequency_hz, lambda sending: sending.directivity(sending.peak[:, 0])))
+
+    def gain_dbi(self, frequency_hz: ArrayLike) -> Floats:
+        return self.directivity_dbi(frequency_hz) + power_db(self.efficiency(frequency_hz))
+
+    def peak_direction(self, frequency_hz: ArrayLike) -> Floats:
+        """A unit vector for each frequency."""
+        return self._each(frequency_hz, lambda sending: sending.peak[:, 1:])
+
+    def gains_toward_dbi(self, frequency_hz: ArrayLike, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
+        """Of shape (frequencies, directions)."""
+        directions = unit_vectors(theta_deg, phi_deg)[0]
+
+        def gains(sending: _Sending) -> Floats:
+            squared = sending.of_currents(lambda c: (abs(c.moment_toward(directions)) ** 2).sum(axis=2))
+            return (sending.directivity(squared.T) * sending.efficiency).T
+
+        return power_db(self._each(frequency_hz, gains))
+
+    def gain_toward_dbi(self, frequency_hz: float, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
+        return np.asarray(self.gains_toward_dbi(frequency_hz, theta_deg, phi_deg)[0])
+
+    def currents(self, frequency_hz: float) -> Currents:
+        """For one volt behind 50 Ω at the connector, with their near and far fields."""
+        longest = float(self.longest_segment(frequency_hz)[0])
+        return self._sending(longest, as_floats(frequency_hz).tobytes()).currents()
+
+    def near_field(self, frequency_hz: ArrayLike, points: ArrayLike) -> tuple[Complexes, Complexes]:
+        """E and H for one ampere into the connector, each of shape (frequencies, points, 3)."""
+        fields = self._each(
+            frequency_hz,
+            lambda sending: sending.of_currents(lambda c: np.stack(c.near_field(points), axis=1)),
+        )
+        fields *= (self.impedance_ohm(frequency_hz) + SYSTEM_IMPEDANCE)[:, None, None, None]
+        return fields[:, 0], fields[:, 1]
+
+    def received_voltage(
+        self,
+        frequency_hz: ArrayLike,
+        theta_deg: float,
+        phi_deg: float,
+        polarisation_deg: float,
+        load_ohm: ArrayLike = SYSTEM_IMPEDANCE,
+    ) -> Complexes:
+        """Across the load, for a plane wave from (θ, φ) that has 1 V/m at the origin."""
+        direction, field = _wave(theta_deg, phi_deg, polarisation_deg)
+        moments = self._each(
+            frequency_hz,
+            lambda sending: sending.of_currents(lambda c: c.moment_toward(direction[None])[:, 0]),
+        )
+        impedance, load = self.impedance_ohm(frequency_hz), np.asarray(load_ohm)
+        return np.asarray(moments @ field * (impedance + SYSTEM_IMPEDANCE) * load / (impedance + load))
+
+    def complex_antenna_factor(
+        self, frequency_hz: ArrayLike, load_ohm: ArrayLike = SYSTEM_IMPEDANCE
+    ) -> Complexes:
+        volts = self.received_voltage(frequency_hz, *self.boresight_deg, self.polarisation_deg, load_ohm)
+        return 1 / np.where(volts == 0, 1e-30, volts)
+
+    def induced_currents(
+        self, frequency_hz: float, theta_deg: float, phi_deg: float, polarisation_deg: float
+    ) -> Currents:
+        """On every wire, for a plane wave of 1 V/m, with 50 Ω across each gap."""
+        mesh, k = self._mesh_with(float(self.longest_segment(frequency_hz)[0])), wavenumber(frequency_hz)
+        system = System(mesh, use_symmetry=False)
+        matrix = system.wire_matrix(frequency_hz) + system.load_matrix(frequency_hz)
+        matrix += SYSTEM_IMPEDANCE * system.ports @ system.ports.T
+        voltages = plane_wave_voltages(mesh, float(k[0]), *_wave(theta_deg, phi_deg, polarisation_deg))
+        return Currents(mesh, k, system.segment_currents(solve_equations(matrix, system.tested(voltages)).T))
+
+    def _cut(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        """The co-polar power round the turntable."""
+        directions, fields = _wave(90, angles_deg, self.polarisation_deg)
+        moments = self.currents(frequency_hz).moment_toward(directions.reshape(-1, 3))[0]
+        return np.asarray(abs(np.vecdot(fields, moments)) ** 2)
+
+    def pattern_db(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        peak = max(self._cut_peak(float(frequency_hz)), 1e-300)
+        return np.minimum(power_db(self._cut(frequency_hz, angles_deg) / peak), 0)
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        return [
+            Detail("vswr", "VSWR", "", vswr(self.impedance_ohm(frequency_hz))),
+            Detail("efficiency_percent", "Efficiency", "%", 100 * self.efficiency(frequency_hz)),
+        ]
+
+    def warnings(self, frequency_hz: ArrayLike) -> list[str]:
+        found = super().warnings(frequency_hz) + [f"{self.name}: {doubt}" for doubt in self.doubts]
+        if as_floats(frequency_hz).max() > (limit := thin_below_hz(self.structure)):
+            found.append(
+                f"{self.name}: above {limit / 1e6:.4g} MHz a wire is too thick for a thin-wire model"
+            )
+        return found
+
+
+def _wave(theta_deg: float, phi_deg: ArrayLike, polarisation_deg: float) -> tuple[Floats, Floats]:
+    """The unit vectors toward a wave's source and along its electric field."""
+    direction, along_theta, along_phi = unit_vectors(theta_deg, phi_deg)
+    angle = np.radians(polarisation_deg)
+    # θ̂ points down at the horizon, and a vertical field is taken to point up.
+    return direction.squeeze(), (np.sin(angle) * along_phi - np.cos(angle) * along_theta).squeeze()

@@ -1,0 +1,106 @@
+"""The fields of known currents, near and far."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldprobe_models.arrays import Complexes, Floats
+from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE
+from fieldprobe_models.wire.integrals import GAUSS, Segments, gauss_rule
+from fieldprobe_models.wire.matrix import bulge
+from fieldprobe_models.wire.mesh import Mesh
+from fieldprobe_models.wire.symmetry import GROUND_IMAGE
+
+_PHASES_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Currents:
+    """The currents on a mesh in several cases, each with its own wavenumber."""
+
+    mesh: Mesh
+    k: Floats
+    values: Complexes
+    """Of shape (cases, segments, 2): the mean of each segment's end currents, and the rise between them."""
+
+    @cached_property
+    def _with_image(self) -> tuple[Segments, Complexes]:
+        mesh = self.mesh
+        if not mesh.structure.ground:
+            return Segments(mesh.centre, mesh.span, mesh.radius), self.values
+        centre, span = (np.vstack([part, part * GROUND_IMAGE.flips]) for part in (mesh.centre, mesh.span))
+        return Segments(centre, span, np.tile(mesh.radius, 2)), np.hstack([self.values, -self.values])
+
+    @property
+    def at_centres(self) -> Complexes:
+        """The current at the middle of each segment, of shape (cases, segments)."""
+        return np.asarray(self.values[..., 0] * (1 + (self.k[:, None] * self.mesh.length) ** 2 / 8))
+
+    @cached_property
+    def elements(self) -> tuple[Floats, Complexes]:
+        """Short dipoles that radiate as the wires do: (points, 3) places and (cases, points, 3) moments."""
+        segments, values = self._with_image
+        mean = values[..., 0] * bulge(self.k[:, None], segments.length)
+        sampled = mean[..., None] + values[..., 1:] * GAUSS
+        moments = sampled[..., None] * segments.span[:, None] / 2
+        return segments.at(GAUSS).reshape(-1, 3), moments.reshape(len(values), -1, 3)
+
+    def moment_toward(self, directions: Floats) -> Complexes:
+        """The radiating moment ∫ I exp(jk r̂·r) dl across each unit vector, of shape (cases, directions, 3).
+
+        The far field is -jkη exp(-jkr) / (4πr) times this. Below a ground it is zero.
+        """
+        places, moments = self.elements
+        total = np.empty((len(self.k), len(directions), 3), dtype=np.complex128)
+        step = max(1, _PHASES_AT_ONCE // len(places))
+        for first in range(0, len(directions), step):
+            paths = directions[first : first + step] @ places.T
+            for case, k in enumerate(self.k):
+                total[case, first : first + step] = np.exp(1j * k * paths) @ moments[case]
+        total -= np.vecdot(directions, total)[..., None] * directions
+        if self.mesh.structure.ground:
+            total[:, directions[:, 2] < -1e-12] = 0
+        return total
+
+    def far_field(self, directions: Floats) -> Complexes:
+        """r · exp(jkr) · E in volts, of shape (cases, directions, 3)."""
+        scale = -1j * self.k * FREE_SPACE_IMPEDANCE / (4 * np.pi)
+        return np.asarray(scale[:, None, None] * self.moment_toward(directions))
+
+    def near_field(self, points: ArrayLike) -> tuple[Complexes, Complexes]:
+        """E and H at points outside the wires, each of shape (cases, points, 3)."""
+        segments, values = self._with_image
+        places = np.reshape(np.asarray(points, dtype=np.float64), (-1, 3))
+        fields = np.empty((2, len(self.k), len(places), 3), dtype=np.complex128)
+        length = segments.length[:, None]
+        for index, place in enumerate(places):
+            clearance = np.linalg.norm(place - segments.centre, axis=1) / segments.length - 0.5
+            nodes, weights = gauss_rule(2 + math.ceil(2 / max(clearance.min(), 0.03)))
+            u = nodes - 0.5
+            offset = place - segments.at(u)
+            distance = np.maximum(np.linalg.norm(offset, axis=-1), segments.radius[:, None])
+            for case, k in enumerate(self.k):
+                mean, rise = values[case, :, :1], values[case, :, 1:]
+                current = mean * (1 + (k * length) ** 2 * (0.25 - u**2) / 2) + rise * u
+                slope = rise - mean * (k * length) ** 2 * u
+                green = weights * np.exp(-1j * k * distance) / (4 * np.pi * distance)
+                gradient = offset * (-green * (1 + 1j * k * distance) / distance**2)[..., None]
+                potential = (current * green).sum(axis=1) @ segments.span
+                charges = np.tensordot(slope, gradient, 2)
+                fields[0, case, index] = -1j * FREE_SPACE_IMPEDANCE * (k * potential + charges / k)
+                curl = np.cross((gradient * current[..., None]).sum(axis=1), segments.span)
+                fields[1, case, index] = curl.sum(axis=0)
+        return fields[0], fields[1]
+
+
+def plane_wave_voltages(mesh: Mesh, k: float, direction: Floats, polarisation: Floats) -> Complexes:
+    """What a wave of 1 V/m at the origin, arriving from `direction`, induces on each mean and rise."""
+    points = Segments(mesh.centre, mesh.span, mesh.radius).at(GAUSS)
+    waves = [(direction, polarisation)]
+    if mesh.structure.ground:
+        waves.append((direction * GROUND_IMAGE.flips, -polarisation * GROUND_IMAGE.flips))
+    sampled = sum(np.exp(1j * k * points @ way) * (mesh.span @ field)[:, None] / 2 for way, field in waves)
+    return np.column_stack([np.sum(sampled, axis=1) * bulge(k, mesh.length), sampled @ GAUSS])

@@ -1,0 +1,55 @@
+"""Impedances in series with a wire."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldprobe_models.arrays import Complexes, Floats
+from fieldprobe_models.constants import MU_0
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """R, L and C in series or in parallel. As in NEC, a zero leaves that part out."""
+
+    resistance: float = 0.0
+    inductance: float = 0.0
+    capacitance: float = 0.0
+    parallel: bool = False
+    reactance: float = 0.0
+    """In series, and the same at every frequency."""
+
+    def impedance(self, frequency_hz: Floats) -> Complexes:
+        s = 2j * np.pi * frequency_hz
+        parts = [self.resistance + 0 * s] if self.resistance else []
+        parts += [s * self.inductance] if self.inductance else []
+        parts += [1 / (s * self.capacitance)] if self.capacitance else []
+        if self.parallel and parts:
+            admittance = np.sum([1 / part for part in parts], axis=0)
+            # A lossless trap exactly at resonance is an open circuit.
+            parts = [1 / np.where(admittance == 0, 1e-15, admittance)]
+        return np.asarray(sum(parts, 0 * s) + 1j * self.reactance)
+
+
+@dataclass(frozen=True)
+class Metal:
+    """The internal impedance of a round wire, in ohms a metre."""
+
+    conductivity: float
+    radius: float
+
+    def impedance(self, frequency_hz: Floats) -> Complexes:
+        x = self.radius * np.sqrt(2j * np.pi * frequency_hz * MU_0 * self.conductivity)
+        return np.asarray(x * _bessel_ratio(x) / (2 * math.pi * self.radius**2 * self.conductivity))
+
+
+def _bessel_ratio(x: Complexes) -> Complexes:
+    """I0(x) / I1(x), by its continued fraction or its asymptote; importing SciPy would outlast a sweep."""
+    ratio = np.ones_like(x)
+    for order in range(80, 0, -1):
+        ratio = 2 * order / x + 1 / ratio
+    return np.asarray(np.where(np.abs(x) < 50, ratio, 1 + 1 / (2 * x) + 3 / (8 * x**2) + 3 / (8 * x**3)))
+
+
+Load = Circuit | Metal

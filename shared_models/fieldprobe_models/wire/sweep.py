@@ -1,0 +1,147 @@
+"""Many frequencies for the price of a few.
+
+The matrix has no resonances: it is a smooth function of frequency, and a Chebyshev series gives it to a
+known accuracy. The currents do resonate. They are sought as a combination of a few full solutions, which
+makes them a rational function of frequency. At every frequency asked for, that combination is put back into
+the whole set of equations, so a resonance that the full solutions missed shows as a residual, however sharp
+it is. The worst frequencies are then solved in full and join the combination.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from fieldprobe_models.arrays import Complexes, Floats, Ints
+from fieldprobe_models.waves import wavenumber
+from fieldprobe_models.wire.system import Solution, System, solve_equations
+
+_SERIES_ERROR = 1e-10
+_RESIDUAL = 1e-7
+# Radiation falls as the fourth power of frequency, and would lose its digits over a wider band.
+_WIDEST_RATIO = 10.0
+_FEWEST_NODES, _MOST_NODES = 8, 28
+_MATRIX_BYTES = 260e6
+_ROUNDS, _ADDED_IN_A_ROUND = 8, 4
+_CHECKED_AT_ONCE = 256
+
+
+def sweep(system: System, frequencies_hz: Floats) -> Solution:
+    """The same as `system.solve`, for frequencies in any order."""
+    distinct, place = np.unique(frequencies_hz, return_inverse=True)
+    parts = list(_solve_bands(system, distinct))
+    return Solution(
+        *(np.concatenate([getattr(part, item.name) for part in parts])[place] for item in fields(Solution))
+    )
+
+
+def _solve_bands(system: System, frequencies: Floats) -> Iterator[Solution]:
+    matrix_bytes = 16 * len(system.basis) ** 2
+    # The largest models may take twice the memory for the shortest series; beyond that none is used.
+    most = min(_MOST_NODES, max(_MATRIX_BYTES // matrix_bytes, _FEWEST_NODES))
+    nodes = _nodes_needed(system, frequencies)
+    if len(frequencies) <= _FEWEST_NODES or _FEWEST_NODES * matrix_bytes > 2 * _MATRIX_BYTES:
+        yield system.solve(frequencies)
+    elif nodes > most or frequencies[-1] > _WIDEST_RATIO * frequencies[0]:
+        wide = frequencies[-1] > _WIDEST_RATIO * frequencies[0]
+        edge = frequencies[-1] / _WIDEST_RATIO if wide else (frequencies[0] + frequencies[-1]) / 2
+        for part in np.split(frequencies, [np.searchsorted(frequencies, edge, side="right")]):
+            yield from _solve_bands(system, part)
+    elif len(frequencies) <= nodes:
+        yield system.solve(frequencies)
+    else:
+        yield _Band(system, frequencies, nodes).solve()
+
+
+def _nodes_needed(system: System, frequencies: Floats) -> int:
+    """The Chebyshev coefficients of exp(-jkR) are Bessel functions, at most 2 (x/2)ⁿ / n!."""
+    x = float(np.ptp(wavenumber(frequencies))) * system.mesh.structure.extent / 2
+    nodes = _FEWEST_NODES
+    while nodes <= _MOST_NODES and 2 * (x / 2) ** nodes / math.factorial(nodes) > _SERIES_ERROR:
+        nodes += 1
+    # Over a wide band the low end is small beside the high end, and needs more terms.
+    return nodes + 3 * bool(frequencies[-1] > 2 * frequencies[0])
+
+
+class _Band:
+    def __init__(self, system: System, frequencies: Floats, count: int) -> None:
+        self.system, self.frequencies = system, frequencies
+        middle, half = (frequencies[-1] + frequencies[0]) / 2, (frequencies[-1] - frequencies[0]) / 2
+        roots = np.cos(np.pi * (np.arange(count) + 0.5) / count)
+        self.nodes = middle + half * roots
+        self.matrices = np.empty((count, len(system.basis), len(system.basis)), dtype=np.complex128)
+        for matrix, node in zip(self.matrices, self.nodes, strict=True):
+            matrix[:] = system.wire_matrix(node)
+        series = np.polynomial.chebyshev.chebvander
+        weights = series((frequencies - middle) / half, count - 1) @ np.linalg.inv(series(roots, count - 1))
+        # It is the matrix times frequency that is smooth down to zero.
+        self.weights = weights * self.nodes / frequencies[:, None]
+        self.load_ohms = system.load_impedances(frequencies)
+
+    def solve(self) -> Solution:
+        system, count = self.system, len(self.frequencies)
+        ports = system.ports.shape[1]
+        result = Solution(
+            np.empty((count, len(system.basis), ports), dtype=np.complex128),
+            *np.empty((3, count, ports, ports), dtype=np.complex128),
+        )
+        known = [self._in_full(matrix, node) for matrix, node in zip(self.matrices, self.nodes, strict=True)]
+        pending = np.arange(count)
+        for _ in range(_ROUNDS):
+            residual = self._combine(self._span(np.hstack(known)), pending, result)
+            failed = ~(residual <= _RESIDUAL)
+            pending, residual = pending[failed], residual[failed]
+            if not len(pending):
+                return result
+            for part in np.array_split(np.arange(len(pending)), min(len(pending), _ADDED_IN_A_ROUND)):
+                worst = pending[part[residual[part].argmax()]]
+                matrix = np.tensordot(self.weights[worst], self.matrices, 1)
+                known.append(self._in_full(matrix, self.frequencies[worst]))
+        exact = system.solve(self.frequencies[pending])
+        for item in fields(Solution):
+            getattr(result, item.name)[pending] = getattr(exact, item.name)
+        return result
+
+    def _in_full(self, wires: Complexes, frequency: float) -> Complexes:
+        return solve_equations(wires + self.system.load_matrix(frequency), self.system.ports)
+
+    def _span(self, solutions: Complexes) -> Floats:
+        """Real orthonormal columns that span the solutions. Tree and loops stay apart, as do their scales."""
+        tree, columns = self.system.basis.tree_size, []
+        for rows in (slice(0, tree), slice(tree, None)):
+            part = solutions[rows] / np.maximum(np.linalg.norm(solutions[rows], axis=0), 1e-300)
+            vectors, sizes, _ = np.linalg.svd(np.hstack([part.real, part.imag]), full_matrices=False)
+            block = np.zeros((len(solutions), np.count_nonzero(sizes > 1e-12)))
+            block[rows] = vectors[:, : block.shape[1]]
+            columns.append(block)
+        return np.hstack(columns)
+
+    def _combine(self, span: Floats, pending: Ints, result: Solution) -> Floats:
+        """Solve within `span`, write that into `result`, and return each frequency's relative residual."""
+        system, basis, nodes = self.system, self.system.basis, len(self.nodes)
+        functions = basis.to_functions(span)
+        # Each term of the matrix applied to the span, with shape (terms, span, unknowns).
+        applied = [(span.T @ matrix.view(np.float64)).view(np.complex128) for matrix in self.matrices]
+        applied += [basis.close_loops(pattern @ functions).T for _, pattern in system.loads]
+        terms = np.array(applied)
+        reduced, drive = terms @ span, span.T @ system.ports
+        residuals = []
+        for chunk in np.array_split(pending, math.ceil(len(pending) / _CHECKED_AT_ONCE)):
+            weights = np.hstack([self.weights[chunk], self.load_ohms[chunk]])
+            wires = np.tensordot(weights[:, :nodes], reduced[:nodes], 1)
+            loads = np.tensordot(weights[:, nodes:], reduced[nodes:], 1)
+            mix = solve_equations(wires + loads, drive[None])
+            result.unknowns[chunk] = np.tensordot(mix, span, (1, 1)).swapaxes(1, 2)
+            result.admittance[chunk] = drive.T @ mix
+            result.radiation[chunk] = mix.conj().mT @ (wires.real @ mix)
+            result.loss[chunk] = mix.conj().mT @ (loads.real @ mix)
+
+            voltages = np.tensordot(mix.mT[:, :, None, :] * weights[:, None, :, None], terms, 2)
+            # A volt drives far more current round a small loop than into a charge.
+            scale = np.ones((len(chunk), 1, len(basis)))
+            size = wavenumber(self.frequencies[chunk]) * system.mesh.structure.extent
+            scale[:, :, basis.tree_size :] = 1 / np.minimum(size, 1)[:, None, None]
+            error = np.linalg.norm((voltages - system.ports.T) * scale, axis=2)
+            residuals.append((error / np.linalg.norm(system.ports.T * scale, axis=2)).max(axis=1))
+        return np.concatenate(residuals)
