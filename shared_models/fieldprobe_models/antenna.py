@@ -11,6 +11,10 @@ from fieldprobe_models.arrays import Complexes, Floats, amplitude_db, as_floats
 from fieldprobe_models.errors import OutOfRangeError, UnavailableError
 
 Method = Literal["closed-form", "full-wave", "table"]
+GROUND_NOTE = (
+    "The antenna factor is for the incident wave. At a perfect ground the vertical field is twice that,"
+    " so add 6.02 dB to read the field that is there."
+)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldprobe_models.antenna import Antenna, Detail
+from fieldprobe_models.antenna import GROUND_NOTE, Antenna, Detail
 from fieldprobe_models.antennas.sizes import require, size
 from fieldprobe_models.arrays import Complexes, Floats, as_floats, power_db
 from fieldprobe_models.constants import (
@@ -19,11 +19,6 @@ from fieldprobe_models.constants import (
 from fieldprobe_models.waves import vswr, wavenumber
 from fieldprobe_models.wire.integrals import gauss_rule
 from fieldprobe_models.wire.loads import Metal
-
-GROUND_NOTE = (
-    "The antenna factor is for the incident wave. At a perfect ground the vertical field is twice that,"
-    " so add 6.02 dB to read the field that is there."
-)
 
 
 @dataclass(frozen=True)

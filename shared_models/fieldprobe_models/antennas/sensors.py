@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fieldprobe_models.antenna import Detail
-from fieldprobe_models.antennas.dipole import GROUND_NOTE, Dipole, Monopole
+from fieldprobe_models.antenna import GROUND_NOTE, Detail
+from fieldprobe_models.antennas.dipole import Dipole, Monopole
 from fieldprobe_models.antennas.sizes import require, size
 from fieldprobe_models.arrays import amplitude_db
 from fieldprobe_models.constants import SPEED_OF_LIGHT

@@ -133,8 +133,11 @@ class WireAntenna(Antenna):
             parts[:0] = [quantity(self._sending(float(longest), chunk.tobytes())) for chunk in chunks]
         return np.asarray(np.concatenate(parts)[place])
 
-    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+    def _connector_ohm(self, frequency_hz: ArrayLike) -> Complexes:
         return self._each(frequency_hz, lambda sending: sending.drive.impedance)
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        return self._connector_ohm(frequency_hz)
 
     def z_matrix(self, frequency_hz: ArrayLike) -> Complexes:
         """Between the gaps, without the feed: (frequencies, ports, ports)."""
@@ -190,7 +193,7 @@ class WireAntenna(Antenna):
             frequency_hz,
             lambda sending: sending.of_currents(lambda c: np.stack(c.near_field(points), axis=1)),
         )
-        fields *= (self.impedance_ohm(frequency_hz) + SYSTEM_IMPEDANCE)[:, None, None, None]
+        fields *= (self._connector_ohm(frequency_hz) + SYSTEM_IMPEDANCE)[:, None, None, None]
         return fields[:, 0], fields[:, 1]
 
     def received_voltage(
@@ -207,7 +210,7 @@ class WireAntenna(Antenna):
             frequency_hz,
             lambda sending: sending.of_currents(lambda c: c.moment_toward(direction[None])[:, 0]),
         )
-        impedance, load = self.impedance_ohm(frequency_hz), np.asarray(load_ohm)
+        impedance, load = self._connector_ohm(frequency_hz), np.asarray(load_ohm)
         return np.asarray(moments @ field * (impedance + SYSTEM_IMPEDANCE) * load / (impedance + load))
 
     def complex_antenna_factor(

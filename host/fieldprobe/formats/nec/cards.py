@@ -1,0 +1,97 @@
+"""Splitting a deck into cards and their fields."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.nec.expressions import ExpressionError, evaluate
+
+_E_FORMAT = r"\d*\.\d+[Ee][-+]\d\d"
+# In fixed columns a minus sign can fill the gap between two numbers.
+_RUN_TOGETHER = re.compile(rf"(?<![^\s,])-?{_E_FORMAT}(?:-{_E_FORMAT})+(?![^\s,])")
+# A sign with a space before it and none after starts a field; any other operator joins what it stands between.
+_SPACED_OPERATOR = re.compile(r" *([*/^]) *| *([-+]) +")
+_LARGEST = 1e15
+
+
+@dataclass(frozen=True)
+class Card:
+    source: str
+    line: int
+    name: str
+    text: str
+    fields: list[str]
+    symbols: dict[str, float]
+
+    def error(self, message: str) -> FieldprobeError:
+        return FieldprobeError(f"{self.source}, line {self.line}: {self.name} card: {message}")
+
+    def value_of(self, expression: str) -> float:
+        try:
+            return evaluate(expression, self.symbols)
+        except ExpressionError as error:
+            raise self.error(str(error)) from None
+
+    def number(self, index: int) -> float:
+        """As in NEC, a field that is left off is zero."""
+        value = self.value_of(self.fields[index]) if index < len(self.fields) else 0.0
+        if abs(value) > _LARGEST and self.name != "LD":
+            raise self.error(f"{value:g} is out of all proportion; check field {index + 1}")
+        return value
+
+    def numbers(self, first: int, count: int) -> list[float]:
+        return [self.number(index) for index in range(first, first + count)]
+
+    def integer(self, index: int) -> int:
+        value = self.number(index)
+        # 4nec2 rounds a count that is worked out, but a typed fraction is a field out of place.
+        if value != round(value) and re.fullmatch(r"[-+\d.eE]+", self.fields[index]):
+            raise self.error(f"field {index + 1} must be a whole number, not {self.fields[index]}")
+        return round(value)
+
+    def refuse_extra(self, count: int) -> None:
+        """Words may follow the last field, but further numbers mean that the fields were split wrongly."""
+        extra = self.fields[count:]
+        if (
+            extra
+            and re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", extra[0], re.I)
+            and re.search(r"\d,\d", self.text)
+        ):
+            raise self.error(f"it has more than {count} numbers; write decimals with a point, not a comma")
+
+
+def read_cards(text: str, source: str) -> Iterator[Card]:
+    """The cards up to EN, without comments. SY cards are applied, and each card sees those above it."""
+    symbols: dict[str, float] = {}
+    for number, raw in enumerate(text.replace("−", "-").split("\n"), 1):
+        line = re.split("['!‘’]", raw)[0].strip().lstrip(",;")
+        name, rest = line[:2].upper(), line[2:]
+        if not line or name in ("CM", "CE") or line.startswith(("#", "*", "//")):
+            continue
+        if name == "EN" and not re.search(r"[1-9]", rest):
+            return
+        spaced = _RUN_TOGETHER.sub(lambda run: re.sub(r"(?<=\d)-", " -", run[0]), rest)
+        fields = _split(_SPACED_OPERATOR.sub(lambda found: found[1] or found[2], spaced), r"[\s,;]")
+        card = Card(source, number, name, line, fields, symbols)
+        if name != "SY":
+            yield card
+            continue
+        for definition in _split(rest, ","):
+            symbol, equals, expression = (part.strip() for part in definition.partition("="))
+            if not equals or not symbol.isidentifier():
+                raise card.error(f"{definition.strip()[:40]!r} defines nothing; write it like SY length=0.5")
+            symbols = symbols | {symbol.lower(): card.value_of(expression)}
+            card = Card(source, number, name, line, fields, symbols)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """Split outside brackets."""
+    parts, depth = [""], 0
+    for piece in re.split(f"({separator})", text):
+        if depth <= 0 and re.fullmatch(separator, piece):
+            parts.append("")
+        else:
+            parts[-1] += piece
+            depth += piece.count("(") - piece.count(")")
+    return [part for part in parts if part.strip()]

@@ -1,0 +1,101 @@
+"""A user's own wires, which may point any way and have several sources."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fieldprobe_models.antenna import GROUND_NOTE, Detail
+from fieldprobe_models.arrays import Complexes, Floats, as_floats
+from fieldprobe_models.constants import SPEED_OF_LIGHT
+from fieldprobe_models.waves import unit_vectors
+from fieldprobe_models.wire.antenna import SEGMENTS_PER_WAVELENGTH, WireAntenna
+from fieldprobe_models.wire.feeds import voltage_feed
+from fieldprobe_models.wire.structure import Structure
+
+# The mesh is refined only while it stays this small.
+_SPARE_SEGMENTS = 1000
+_MAIN_LOBE_DB = 3.0
+
+
+class DrawnAntenna(WireAntenna):
+    """Boresight is +x if that lies in the main lobe at the design frequency, and otherwise the lobe's peak."""
+
+    def __init__(
+        self,
+        name: str,
+        structure: Structure,
+        voltages: Sequence[complex],
+        frequencies_hz: Sequence[float] = (),
+    ) -> None:
+        """`voltages` drive the ports together. `frequencies_hz` are those that the model was drawn for."""
+        self.frequencies_hz = list(frequencies_hz)
+        half_wave_hz = SPEED_OF_LIGHT / (2 * structure.extent)
+        intended = self.frequencies_hz or [half_wave_hz, 2 * half_wave_hz]
+        highest = _highest_hz(structure, max(intended))
+        super().__init__(name, structure, highest, feed=voltage_feed(voltages))
+        self._design_hz = min(sorted(intended)[(len(intended) - 1) // 2], highest)
+        self.notes = (GROUND_NOTE,) if structure.ground else ()
+        if len(voltages) > 1:
+            self.notes += (
+                "All sources are driven together. The impedance is the first one's, and the antenna factor"
+                " is that of a lossless combiner which keeps their voltages in ratio.",
+            )
+
+    @cached_property
+    def boresight_deg(self) -> tuple[float, float]:
+        horizon = self.gain_toward_dbi(self._design_hz, 90, np.arange(360))
+        floor = self.gain_dbi(self._design_hz)[0] - _MAIN_LOBE_DB
+        if horizon[0] >= floor:
+            return 90.0, 0.0
+        if horizon.max() >= floor + _MAIN_LOBE_DB - 0.1:
+            return 90.0, float(np.round(horizon, 6).argmax())
+        x, y, z = self.peak_direction(self._design_hz)[0]
+        theta = round(float(np.degrees(np.arctan2(np.hypot(x, y), z))), 1)
+        return theta, round(float(np.degrees(np.arctan2(y, x))), 1) % 360 if theta % 180 else 0.0
+
+    @cached_property
+    def polarisation_deg(self) -> float:
+        """The long axis of the field's ellipse on boresight."""
+        direction, down, across = unit_vectors(*self.boresight_deg)
+        moment = self.currents(self._design_hz).moment_toward(direction)[0, 0]
+        up, side = -down[0] @ moment, across[0] @ moment
+        angle = np.degrees(np.arctan2(2 * (up * side.conjugate()).real, abs(up) ** 2 - abs(side) ** 2)) / 2
+        return round(float(angle + 45), 1) % 180 - 45
+
+    def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        return self.gap_impedances(frequency_hz)[:, 0]
+
+    def _cut(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
+        """Both polarisations together. A ground nulls the horizon, so there the cut is a cone through boresight."""
+        theta = self.boresight_deg[0] if self.over_ground and self.boresight_deg[0] > 10 else 90
+        moments = self.currents(frequency_hz).moment_toward(unit_vectors(theta, angles_deg)[0])[0]
+        return np.asarray(np.vecdot(moments, moments).real)
+
+    def details(self, frequency_hz: ArrayLike) -> list[Detail]:
+        ones, sources = np.ones_like(as_floats(frequency_hz)), self.gap_impedances(frequency_hz).T
+        return [
+            *super().details(frequency_hz),
+            Detail("boresight_theta_deg", "Antenna factor's θ", "°", ones * self.boresight_deg[0]),
+            Detail("boresight_phi_deg", "Antenna factor's φ", "°", ones * self.boresight_deg[1]),
+            Detail("polarisation_deg", "Its polarisation from vertical", "°", ones * self.polarisation_deg),
+            *(
+                Detail(f"source_{number}_impedance_ohm", f"Impedance at source {number}", "Ω", values)
+                for number, values in enumerate(sources, 1)
+                if len(sources) > 1
+            ),
+        ]
+
+
+def _highest_hz(structure: Structure, intended_hz: float) -> float:
+    """Two to four times the intended frequency, or as far toward that as the mesh can afford."""
+    scale = SPEED_OF_LIGHT / SEGMENTS_PER_WAVELENGTH
+    as_drawn = scale / max(wire.length / wire.segments for wire in structure.wires)
+    for wanted in (2 * intended_hz, intended_hz):
+        if (
+            wanted > as_drawn
+            and sum(wire.pieces(scale / wanted) for wire in structure.wires) <= _SPARE_SEGMENTS
+        ):
+            return wanted
+    return min(as_drawn, 4 * intended_hz)
