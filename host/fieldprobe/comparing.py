@@ -17,7 +17,7 @@ _SMALL_MISFIT_DB = 0.3
 
 @dataclass(frozen=True)
 class Theory:
-    """A model's pattern, in dB below its peak, and how a measurement fits it."""
+    """A pattern and how a measurement fits it. A file keeps its own levels; a model peaks at 0 dB."""
 
     name: str
     method: str
@@ -38,7 +38,11 @@ def compare_with_antenna(
     """The frequency defaults to that of the measurement, and a pattern file needs none."""
     taken_at, warnings = source.frequency_hz, []
     frequency_hz = frequency_hz or taken_at
-    model = antenna_pattern(antenna, frequency_hz)
+    model = (
+        antenna.pattern_at(frequency_hz)
+        if isinstance(antenna, PatternTable)
+        else antenna_pattern(antenna, frequency_hz)
+    )
     if frequency_hz:
         warnings += antenna.warnings(frequency_hz)
     elif isinstance(antenna, PatternTable):
@@ -74,8 +78,7 @@ def compare_with_expected(
     capture = source.capture
     if capture is None or not np.isfinite(capture.columns["expected_dbm"]).any():
         return None
-    expected = capture.columns["expected_dbm"]
-    model = Pattern(capture.columns["angle_deg"], expected - np.nanmax(expected))
+    model = Pattern(capture.columns["angle_deg"], capture.columns["expected_dbm"])
     name = capture.metadata.get("antenna", "the antenna")
     fit = compare_patterns(source.pattern, model, floor_db, offset_deg)
     return Theory(name, "the probe's table", source.frequency_hz, model, fit)

@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from fieldprobe.charts import Chart, Series
@@ -55,7 +56,7 @@ def render_figure(charts: list[Chart], image_format: str) -> bytes:
     image = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(7.5, sum(heights)), layout="constrained")
+        figure = Figure(figsize=(7.5, sum(heights)), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08))
         panels = figure.subfigures(len(charts), 1, height_ratios=heights, squeeze=False)
         for chart, panel in zip(charts, panels[:, 0], strict=True):
             _draw(panel.add_subplot(polar=chart.axes == "polar"), chart)
@@ -72,6 +73,8 @@ def _draw(axes: Axes, chart: Chart) -> None:
         axes.ticklabel_format(useOffset=False)
         if chart.axes == "frequency":
             x_scale = _frequency_axis(axes, chart)
+        elif chart.x_label.endswith("(°)"):
+            axes.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 1.5, 3, 6, 10]))
     handles: list[Any] = []
     labels = []
     for series in chart.series:
@@ -98,7 +101,8 @@ def _draw_series(axes: Axes, series: Series, style: dict[str, Any], x_scale: flo
         # A point between two gaps has no line to show it.
         drawn = np.pad(np.isfinite(y), 1)
         few = series.role == "measured" and len(y) <= 80
-        style |= {"marker": "o", "markersize": 3, "markevery": list(few | ~(drawn[:-2] | drawn[2:]))}
+        marked = drawn[1:-1] & (few | ~(drawn[:-2] | drawn[2:]))
+        style |= {"marker": "o", "markersize": 3, "markevery": list(marked)} if marked.any() else {}
     if spread is not None:
         low, high = np.maximum(y - spread[kept], y_floor), y + spread[kept]
         if len(y) == 1:

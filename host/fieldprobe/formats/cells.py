@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -13,9 +14,8 @@ _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 _COMMENT = re.compile(r'\s*"?\s*(?:#(?!N/A|NV|DIV|VALUE|NUM|REF|##)|!|%|//|\*|;\s*[^\W\d])')
 _TRAILING_COMMENT = re.compile(r"\s(?:#|!|//)(?:\s.*|[a-z].*)?$")
 _MISSING = frozenset(["", "-", "--", "---", "—", "–", "?", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"])
-_TIDY = str.maketrans(
-    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None}
-)
+_TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "˚": "°", "\u200b": None})
+_ACCOUNTANTS_MINUS = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _NUMBER = re.compile(
     r"'?(?P<sign>[-+]?)"
     r"(?P<digits>[1-9]\d{0,2}(?P<group>[ ',.])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d*)?"
@@ -67,7 +67,13 @@ def find_separator(lines: Sequence[str]) -> str:
 @lru_cache(maxsize=4096)
 def match_number(cell: str) -> re.Match[str] | None:
     """Match a number in any national spelling, perhaps with a unit after it."""
-    match = _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_TIDY)) if len(cell) < 60 else None
+    if len(cell) > 60:
+        return None
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.translate(_TIDY))
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2])
+    match = _NUMBER.fullmatch(cell)
     return match if match and (not match["unit"] or unit_named(match["unit"])) else None
 
 

@@ -26,13 +26,19 @@ class Quantity:
     """A regular expression for its heading."""
     units: Collection[str]
     not_names: str = _BOUND
+    is_axis: bool = False
 
     def named_in(self, table: Table) -> list[Column]:
         excluded = table.find(self.not_names)
         fitting = [
             c for c in table.numeric_columns if c.unit in (*self.units, VAGUE, None) and c not in excluded
         ]
-        return [column for column in table.find(self.names) if column in fitting]
+        named = [column for column in table.find(self.names) if column in fitting]
+        # A title such as "Yagi, azimuth cut" splits like a header, but the axis is the column in order.
+        pair = table.numeric_columns
+        if self.is_axis and len(pair) == 2 and pair[1] in named and pair[1].unit is None:
+            return named[:-1] if _only_in_order(table, *pair) else named
+        return named
 
     def columns_in(self, table: Table) -> list[Column]:
         """Every column whose name or unit says that it could be this quantity."""
@@ -47,10 +53,11 @@ ANGLE = Quantity(
     r"ang[lu]|ángulo|azim|elev|theta|bearing|heading|direction|winkel|drehscheibe|turntable|rotat|position"
     r"|hoek|угол|[φθϕ]|(?<![a-z])(az|el|phi)(?![a-z])",
     ANGLE_UNITS,
-    not_names=r"phase|temp|arg",
+    not_names=r"phase|temp|^arg",
+    is_axis=True,
 )
-FREQUENCY = Quantity("frequency", r"fr[eé][qck]|частота|^f(?![a-z])", FREQUENCY_UNITS)
-TIME = Quantity("time", r"time|zeit|temps|tiempo|^t(?![a-z])", TIME_UNITS)
+FREQUENCY = Quantity("frequency", r"fr[eé][qck]|частота|^f(?![a-z])", FREQUENCY_UNITS, is_axis=True)
+TIME = Quantity("time", r"time|zeit|temps|tiempo|^t(?![a-z])", TIME_UNITS, is_axis=True)
 
 
 def choose_columns(table: Table, x_kind: Quantity, y_kind: Quantity) -> tuple[Column, Column]:
@@ -82,7 +89,7 @@ def choose_columns(table: Table, x_kind: Quantity, y_kind: Quantity) -> tuple[Co
                 f"give another file, or name the {x_kind.noun} and the {y_kind.noun} with {flag}"
             )
     ys = ys or [column for column in numeric if column not in others and column is not xs[0]]
-    if len(numeric) == 2 and len(xs) == 2 and ys == numeric[1:] and not _looks_swapped(table, *numeric):
+    if len(numeric) == 2 and len(xs) == 2 and ys == numeric[1:] and not _only_in_order(table, *numeric[::-1]):
         return numeric[0], numeric[1]
     if len(xs) == len(ys) == 1:
         return xs[0], ys[0]
@@ -98,12 +105,14 @@ def _is_specific(kind: Quantity) -> bool:
     return kind.noun != "level"
 
 
-def _looks_swapped(table: Table, first: Column, second: Column) -> bool:
+def _only_in_order(table: Table, first: Column, second: Column) -> bool:
+    """Whether `first` runs one way throughout and `second` does not."""
+
     def is_ordered(column: Column) -> bool:
         steps = np.diff(table.numbers(column))
         return bool((steps > 0).all() or (steps < 0).all())
 
-    return len(first.cells) > 4 and is_ordered(second) and not is_ordered(first)
+    return len(first.cells) > 4 and is_ordered(first) and not is_ordered(second)
 
 
 def _quoted(argument: str) -> str:

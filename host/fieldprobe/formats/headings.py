@@ -14,8 +14,12 @@ def find_headings(above: list[str], separator: str, width: int) -> tuple[list[st
     names: list[str] = []
     units: list[str | None] = [None] * width
     nearest_first = [line for line in above if re.search(r"[^\W_]|°", line)][::-1][:_LINES_SEARCHED]
-    # A real header outranks a comment that happens to have as many words.
-    for line in sorted(nearest_first, key=is_comment):
+
+    def doubt(line: str) -> tuple[bool, bool]:
+        """A plain header outranks a damaged row, and a comment that happens to have as many words."""
+        return is_comment(line), any(map(is_number, split_line(line, separator)[:width]))
+
+    for line in sorted(nearest_first, key=doubt):
         cells = _split_heading(line, separator, width)
         if cells is None:
             continue

@@ -8,7 +8,6 @@ from fieldprobe.formats.options import Kind
 from fieldprobe.formats.table import Table
 from fieldprobe.formats.units import ANGLE_UNITS, unit_named, units_in_prose
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS
-from fieldprobe_models.patterns import Pattern
 
 _FACTOR_UNITS = {"dB/m", "dB(S/m)", "dB(pT/µV)", "1/m", "S/m"}
 
@@ -25,7 +24,7 @@ def table_kind(table: Table, over_frequency: Kind | None = None) -> Kind:
     units |= {unit for line in table.preamble[-60:] for unit in units_in_prose(line)}
     flag = options.flag("kind")
 
-    if set(varying) & set(ANGLE.columns_in(table)) or given & set(ANGLE_UNITS) or len(chosen) < 2:
+    if set(varying) & set(ANGLE.columns_in(table)) or given & set(ANGLE_UNITS):
         return "pattern"
     has_frequency = set(varying or chosen) & set(FREQUENCY.columns_in(table))
     if not has_frequency and (set(varying) & set(TIME.columns_in(table)) or units & {*TIME_UNITS, "V"}):
@@ -39,11 +38,13 @@ def table_kind(table: Table, over_frequency: Kind | None = None) -> Kind:
             return "loss"
         if over_frequency:
             return over_frequency
+        if len(chosen) < 2:
+            raise table.error("there are frequencies but no values; add a column of them")
         raise table.error(
-            f"this is a table over frequency that does not say what of; pass {flag} antenna-factor, loss "
-            "or limit, or give it to the command that is made for it"
+            f"the table runs over frequency but does not say what it holds; pass {flag} antenna-factor, "
+            "loss or limit (raw detector sweeps are for 'fieldprobe correct')"
         )
-    if len(chosen) == 2 and _could_be_curve(table):
+    if len(table.numeric_columns) == 2 and not options.columns and _could_be_curve(table):
         raise table.error(
             f"the first column could be an angle or a frequency; pass {flag} pattern, or such as "
             f"{flag} antenna-factor {options.flag('x-unit')} MHz"
@@ -57,5 +58,5 @@ def _could_be_curve(table: Table) -> bool:
     x, y = (values[np.isfinite(x + y)] for values in (x, y))
     if not len(x) or x.min() <= 0:
         return False
-    once_round = np.ptp(x) <= 360 and Pattern(x, y).is_full_circle
+    once_round = x.min() <= 30 and 330 <= x.max() <= 361
     return not once_round and bool(y.min() >= 0 or (np.diff(y) <= 0).all())

@@ -15,6 +15,7 @@ from fieldprobe.formats.headings import find_headings
 from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.text import read_text
 from fieldprobe.formats.units import unit_named
+from fieldprobe.quantities import FREQUENCY_UNITS
 from fieldprobe_models.arrays import Bools, Floats
 
 MAX_LINES = 2_000_000
@@ -118,14 +119,22 @@ class Table:
             if match := match_number(cell):
                 if mark is None and cell_rules.is_ambiguous(match):
                     mark = self._decimal_mark(column, row)
-                if match["unit"] and unit_named(match["unit"]) != column.unit:
-                    raise self.error(f"{cell!r} is not in its column's unit; use one unit throughout", row)
                 values[row] = cell_rules.to_float(match, mark or ".")
+                if match["unit"]:
+                    values[row] *= self._scale(unit_named(match["unit"]), column, row)
             elif not is_missing(cell):
                 raise self.error(
                     f"{cell[:40]!r} in column {column.label} is not a number; mend that row", row
                 )
         return values
+
+    def _scale(self, unit: str | None, column: Column, row: int) -> float:
+        """What turns a cell with a unit of its own into the column's unit, as in 150 kHz, 30 MHz."""
+        if unit == column.unit or (unit == "dB" and (column.unit or "").startswith("dB")):
+            return 1.0
+        if unit in FREQUENCY_UNITS and column.unit in FREQUENCY_UNITS:
+            return FREQUENCY_UNITS[unit] / FREQUENCY_UNITS[column.unit]
+        raise self.error(f"{column.cells[row]!r} is not in its column's unit; use one unit throughout", row)
 
     def _decimal_mark(self, column: Column, row: int) -> str:
         """Settle a number like 1,234 by the option, by its column, or by the rest of the table."""
@@ -177,9 +186,14 @@ def parse_table(text: str, path: Path, options: ReadOptions) -> Table:
     rows = _collect_rows(table, lines, places)
     width = _check_widths(table, rows, places)
     names, units = find_headings(table.preamble, separator, width)
+    for line in table.preamble[-1:]:
+        first = split_line(line, separator)[0]
+        under_header = any(names) and first != names[0] and len(split_line(line, separator)) == width
+        if under_header or is_missing(first) or re.match(r"[-+]?\d", first):
+            _note_if_row(table, line, places)
     for index, cells in zip(range(width), zip_longest(*rows, fillvalue=""), strict=False):
-        first = match_number(next((cell for cell in cells if cell), ""))
-        unit = unit_named(first["unit"]) if first and first["unit"] else units[index]
+        top = match_number(next((cell for cell in cells if cell), ""))
+        unit = units[index] or (unit_named(top["unit"]) if top and top["unit"] else None)
         table.columns.append(Column(index + 1, names[index], unit, list(cells), index in places))
     return _with_unit_columns(table)
 
@@ -195,7 +209,11 @@ def _number_places(cells: list[str]) -> tuple[int, ...]:
 def _usual_places(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
     """Which cells of a data row are numbers. Lines such as `Points,201` can outnumber a short table."""
     counts = Counter(shapes)
-    return max(counts, key=lambda shape: (counts[shape] * len(shape) ** 3, len(shape)))
+
+    def support(shape: tuple[int, ...]) -> int:
+        return sum(count for other, count in counts.items() if set(shape) <= set(other)) * len(shape) ** 3
+
+    return max((shape for shape, _ in counts.most_common(20)), key=support)
 
 
 def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> list[list[str]]:
@@ -225,13 +243,17 @@ def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> li
         table.lines.append(number)
     if not rows:
         raise table.error("no row holds a full set of numbers; give a file with one row for each point")
-    # What looks like a row but is not one may be damaged, so it is not passed over as a title or a footer.
-    above = [line for line in table.preamble[-1:] if re.match(r'[\s"]*[-+]?\d', line)]
-    for line in [*above, *(lines[number - 1] for number in stray[:3])]:
-        cells = split_line(line, table.separator)
-        if len(cells) > 1 and set(_number_places(cells)) & set(places):
-            table.note(f"the line {line.strip()[:40]!r} is not a row of numbers and was left out")
+    for number in stray[:3]:
+        _note_if_row(table, lines[number - 1], places)
     return rows
+
+
+def _note_if_row(table: Table, line: str, places: tuple[int, ...]) -> None:
+    """What looks partly like a row may be a damaged one, so it is not passed over as a title or a footer."""
+    cells = split_line(line, table.separator)
+    has_number = set(_number_places(cells)) & set(places)
+    if has_number and (len(cells) > 1 or table.separator in line.strip()) and not is_comment(line):
+        table.note(f"the line {line.strip()[:40]!r} is not a row of numbers and was left out")
 
 
 def _starts_table(cells: list[str], places: tuple[int, ...]) -> bool:
@@ -259,12 +281,16 @@ def _check_widths(table: Table, rows: list[list[str]], places: tuple[int, ...]) 
 
 
 def _with_unit_columns(table: Table) -> Table:
-    """A column of nothing but units belongs to the numbers on its left."""
-    for index, (column, right) in enumerate(zip(table.columns, table.columns[1:], strict=False)):
-        if column.numeric and not right.numeric and column.unit is None and right.cells[0] not in ("V", "S"):
-            units = {unit_named(cell) for cell in set(right.cells) if cell}
-            if None not in units and len(units) > 1:
-                raise table.error(f"column {column.label} changes its unit; use one unit throughout")
-            if len(units) == 1:
-                table.columns[index] = replace(column, unit=units.pop())
+    """A column of nothing but units belongs to the column that it names, else to the one on its left."""
+    for index, column in enumerate(table.columns):
+        # V and S are polarisations more often than units.
+        if column.numeric or column.cells[0] in ("V", "S") or not unit_named(column.cells[0]):
+            continue
+        named = [other for other in table.numeric_columns if other.name and other.name in column.name]
+        owner = max(named, key=lambda other: len(other.name), default=table.columns[max(index - 1, 0)])
+        units = {unit_named(cell) for cell in set(column.cells) if cell}
+        if owner.numeric and owner.unit is None:
+            if len(units) > 1:
+                raise table.error(f"column {owner.label} changes its unit; use one unit throughout")
+            table.columns[owner.position - 1] = replace(owner, unit=units.pop())
     return table

@@ -32,7 +32,7 @@ _WORD_START = re.compile(r"(?:^|(?<=[\s_(\[/,:=-]))\S|°")
 
 
 def _fold(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).lower()
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).lower().rstrip(".")
     return re.sub(r"[\s()\[\]^·*]", "", plain).replace("μ", "u").replace("−", "-").replace("_", "/")
 
 
@@ -50,11 +50,11 @@ def unit_named(text: str) -> str | None:
 
 def unit_in(heading: str) -> str | None:
     """Find the unit in a heading such as `AF [dB(1/m)]`, `f / MHz` or `freq_hz`."""
-    heading = heading[:200].replace("_per_", "/")
+    heading = unicodedata.normalize("NFKC", heading[:200].replace("º", "°")).replace("_per_", "/")
     endings = [heading[start.start() :] for start in _WORD_START.finditer(heading)]
     # "Level at 145 MHz" is not in megahertz, and "Gain V" is not in volts.
     endings = [end for end in endings if not re.search(r"\d\s*$", heading.removesuffix(end))]
-    endings = [end for end in endings if len(end) > 1 or end == "°" or not heading.endswith(" " + end)]
+    endings = [end for end in endings if len(end) > 1 or end == "°" or not f" {heading}".endswith(" " + end)]
     candidates = [*_BRACKETED.findall(heading), *endings, *re.findall(r"(?i)(?<![a-z])db[^\s,;]*", heading)]
     found = [unit for unit in map(unit_named, candidates) if unit]
     # "Gain (dBi) (V)" is in dBi, and "AF dB(1/m)" is not in 1/m.
@@ -62,11 +62,11 @@ def unit_in(heading: str) -> str | None:
 
 
 def units_in_prose(text: str) -> set[str]:
-    """The units that a line names on their own, as in `FUNIT: MHz`, and not as part of `145 MHz`."""
-    words = re.findall(r"(\d\s*)?(\S+)", re.sub(r'[,;:="]', " ", text[:500]).replace("dB (", "dB("))
-    bare = [
+    """The units that a line names on their own, as in `FUNIT: MHz`, and not beside a number."""
+    words = ["", *re.sub(r'[,;:="]', " ", text[:500]).replace("dB (", "dB(").split(), ""]
+    alone = [
         word.rstrip(".")
-        for (number, word), before in zip(words, [("", ""), *words], strict=False)
-        if not number and not before[1][-1:].isdigit()
+        for before, word, after in zip(words, words[1:], words[2:], strict=False)
+        if not before[-1:].isdigit() and not re.match(r"[-+]?\d", after) and word.lower() != "second"
     ]
-    return {unit for word in bare if len(word) > 1 and (unit := unit_named(word))}
+    return {unit for word in alone if len(word) > 1 and (unit := unit_named(word))}
