@@ -43,7 +43,7 @@ def result_antenna(result: Result, part: str | None = None, name: str = "the res
         raise FieldprobeError(f"{name} {cause}; name one of {choices}")
     table = chosen[0]
     name = f"{name}:{table.name}" if len(tables) > 1 else name
-    notes = [f"{name} was measured on the simulated bench"] if result.simulated else []
+    notes = [f"{name} holds simulated data"] if result.simulated else []
     if factor := table.column("antenna_factor_db"):
         return _factor_table(name, table, factor, notes, result.simulated)
     frequency = result.settings.get("frequency_hz")

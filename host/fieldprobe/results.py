@@ -10,6 +10,7 @@ import numpy as np
 from fieldprobe.charts import Chart, Series
 from fieldprobe_models.arrays import Bools, Floats
 from fieldprobe_models.methods.uncertainty import Budget
+from fieldprobe_models.patterns import Pattern
 
 PHASE_AMBIGUOUS = "phase_ambiguous"
 UNDER_RANGE = "under_range"
@@ -121,6 +122,20 @@ class Table:
         """Whether the true value is only known to be at least this one."""
         return LOWER_BOUND in column.spoiled_by and LOWER_BOUND in self.flags_at(row)
 
+    def cell(self, column: Column, row: int) -> str:
+        """A value as a person reads it: a bound gets ≥, and a value that a flag spoils gets brackets."""
+        if not np.isfinite(column.values[row]):
+            return "-"
+        digits = "z.2f" if column.unit.startswith(("dB", "°")) else "z.4g"
+        text = f"{column.values[row]:{digits}}"
+        if self.is_bound(column, row):
+            return f"≥ {text}"
+        if set(column.spoiled_by) & set(self.flags_at(row)):
+            return f"({text})"
+        if column.uncertainty is None or not np.isfinite(column.uncertainty[row]):
+            return text
+        return f"{text} ± {float(f'{column.uncertainty[row]:.2g}'):g}"
+
     def flat_columns(self) -> dict[str, Floats]:
         """The axis and the columns by key, each uncertainty as `KEY_uncertainty`."""
         flat = {}
@@ -176,18 +191,25 @@ class Result:
 
 def _empty_chart(axis: Column, column: Column, simulated: bool) -> Chart:
     if axis.key == "frequency_hz":
-        y_label = {"°": "degrees", "": column.label}.get(column.unit, column.unit)
+        y_label = {"°": "degrees", "": column.chart}.get(column.unit, column.unit)
         return Chart(column.chart, y_label, [], simulated=simulated)
     if axis.key == "angle_deg":
         return Chart(column.chart, column.unit, [], "polar", simulated=simulated)
-    return Chart(column.chart, column.unit, [], "linear", axis.heading, simulated)
+    x_label = f"{axis.label}, {_axis_scale(axis)[1]}"
+    return Chart(column.chart, column.unit, [], "linear", x_label, simulated)
+
+
+def _axis_scale(axis: Column) -> tuple[float, str]:
+    return _readable(float(np.abs(axis.values).max()), axis.unit) if axis.unit == "s" else (1.0, axis.unit)
 
 
 def _series(table: Table, column: Column, label: str) -> list[Series]:
     def only(rows: Bools) -> Floats:
         return np.where(rows, column.values, np.nan)
 
-    x, spoiled = table.axis.values, table.flagged(*column.spoiled_by)
+    x, spoiled = table.axis.values / _axis_scale(table.axis)[0], table.flagged(*column.spoiled_by)
+    if table.axis.key == "angle_deg" and np.isfinite(only(~spoiled)).any():
+        return [Series(label, *Pattern(x, only(~spoiled)).with_gaps(), column.role)]
     bound = spoiled & table.flagged(LOWER_BOUND)
     candidates = [
         Series(label, x, only(~spoiled), column.role, column.uncertainty),

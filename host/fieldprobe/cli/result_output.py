@@ -111,17 +111,8 @@ def _print_rows(table: "Table") -> None:
     show_axis = format_frequency if table.axis.unit == "Hz" else lambda value: f"{value:g}{table.axis.unit}"
 
     def cells(row: int) -> list[str]:
-        found = [show_axis(table.axis.values[row])]
-        for column in table.columns:
-            text, spread = number(column.values[row]), ""
-            if table.is_bound(column, row):
-                text = f"≥ {text}"
-            elif text != "-" and set(column.spoiled_by) & set(table.flags_at(row)):
-                text = f"({text})"
-            elif text != "-" and column.uncertainty is not None:
-                spread = f" ± {number(column.uncertainty[row])}"
-            found.append(text + spread)
-        return [*found, " ".join(table.flags_at(row))]
+        values = (table.cell(column, row) for column in table.columns)
+        return [show_axis(table.axis.values[row]), *values, " ".join(table.flags_at(row))]
 
     flags = "Flags" if table.flagged(*table.flags).any() else ""
     print_table([table.axis.label, *(column.heading for column in table.columns), flags], map(cells, rows))

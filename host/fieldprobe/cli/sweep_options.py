@@ -18,6 +18,11 @@ AccuracyText = Annotated[
     ),
 ]
 Distance = Annotated[str, typer.Option(metavar="D", help="Between the antennas, centre to centre.")]
+ThreeAntennas = Annotated[
+    tuple[str, str, str] | None,
+    typer.Option("--antennas", metavar="A B C", help="Their shapes and sizes, needed in the near field."),
+]
+Coaxial = Annotated[bool, typer.Option("--coaxial", help="The loops were face to face, not in one plane.")]
 Thru = Annotated[
     Path | None, typer.Option(metavar="FILE", help="S21 with the two cables joined, to take them out.")
 ]

@@ -67,7 +67,7 @@ def correct_one_port(device: Sweep, open_: Sweep, short: Sweep, load: Sweep) -> 
         np.abs(possible).max(axis=0),
         possible.mean(axis=0),
     )
-    magnitude = np.maximum((least + greatest) / 2, 1e-6)
+    magnitude = np.maximum(np.sqrt(least * greatest), 1e-6)
     sign_spread_deg = np.abs(np.angle(possible * middle.conj(), deg=True)).max(axis=0)
     flags[PHASE_AMBIGUOUS] = sign_spread_deg > _HARMLESS_SPREAD_DEG
     flags[OVER_RANGE] |= unsolved
@@ -79,13 +79,13 @@ def correct_one_port(device: Sweep, open_: Sweep, short: Sweep, load: Sweep) -> 
     common = (residual / magnitude) ** 2
     level = np.sum((sensitivity.real * nepers) ** 2 + (sensitivity.imag * radians) ** 2, axis=0) + common
     phase = np.sum((sensitivity.imag * nepers) ** 2 + (sensitivity.real * radians) ** 2, axis=0) + common
-    sign_spread_db = (amplitude_db(greatest) - amplitude_db(least)) / 2
+    sign_spread_db = amplitude_db(np.maximum(greatest / magnitude, 1))
     roles = zip(("open", "short", "load"), sweeps[1:], strict=True)
     return replace(
         device,
         values=magnitude * np.exp(1j * np.angle(np.where(flags[PHASE_AMBIGUOUS], possible[0], middle))),
-        level_uncertainty_db=np.hypot(NEPER_DB * np.sqrt(level), sign_spread_db),
-        phase_uncertainty_deg=np.minimum(np.hypot(np.degrees(np.sqrt(phase)), sign_spread_deg), 180),
+        level_uncertainty_db=NEPER_DB * np.sqrt(level) + sign_spread_db,
+        phase_uncertainty_deg=np.minimum(np.degrees(np.sqrt(phase)) + sign_spread_deg, 180),
         flags=flags,
         simulated=any(sweep.simulated for sweep in sweeps),
         inputs=device.inputs + tuple(item for role, sweep in roles for item in sweep.inputs_as(role)),

@@ -31,7 +31,6 @@ from fieldprobe_models.methods.transmission import (
     is_near_field,
     near_field_error,
     pair_gain_dbi,
-    swap_gain_and_factor,
 )
 from fieldprobe_models.methods.uncertainty import (
     NEPER_DB,
@@ -41,6 +40,7 @@ from fieldprobe_models.methods.uncertainty import (
     reflection_from_vswr,
     worst_budget,
 )
+from fieldprobe_models.waves import antenna_factor_from_gain
 
 STATED_GAIN_UNCERTAINTY_DB = 0.5
 ANTENNA_REFLECTION = reflection_from_vswr(ANTENNA_VSWR)
@@ -66,7 +66,8 @@ class Reference:
         if not isinstance(self.gain, Antenna):
             return np.full_like(frequency_hz, self.gain)
         try:
-            return swap_gain_and_factor(frequency_hz, self.gain.antenna_factor_db(frequency_hz))
+            # Gain and factor have a fixed sum, so the conversion is its own inverse.
+            return antenna_factor_from_gain(frequency_hz, self.gain.antenna_factor_db(frequency_hz))
         except UnavailableError:
             return self.gain.gain_dbi(frequency_hz)
 
@@ -153,7 +154,7 @@ def _swept_gain(
     frequency_hz = first.frequency_hz
     flags = {name: merged[name] for name in RANGE_FLAGS} | {NEAR_FIELD: near}
     gain = np.where(np.any([merged[name] for name in RANGE_FLAGS], axis=0), np.nan, gain)
-    spread, factor = expanded_over_sweep(terms, frequency_hz), swap_gain_and_factor(frequency_hz, gain)
+    spread, factor = expanded_over_sweep(terms, frequency_hz), antenna_factor_from_gain(frequency_hz, gain)
     columns = (
         Column("realised_gain_dbi", "Realised gain", "dBi", gain, spread, "Realised gain", tuple(flags)),
         Column(

@@ -21,14 +21,9 @@ from fieldprobe.results import (
     frequency_axis,
 )
 from fieldprobe_models.arrays import Bools, Floats, amplitude_db
-from fieldprobe_models.methods.shielding import (
-    COPPER_S_M,
-    MATERIALS,
-    Sheet,
-    looks_like_noise,
-    noise_envelope,
-    schelkunoff_db,
-)
+from fieldprobe_models.constants import COPPER_CONDUCTIVITY
+from fieldprobe_models.methods.noise import looks_like_noise, noise_envelope
+from fieldprobe_models.methods.shielding import MATERIALS, Sheet, schelkunoff_db
 from fieldprobe_models.methods.uncertainty import SweptTerms, Term, expanded_over_sweep, worst_budget
 
 _FLOOR_MARGIN = 2.0
@@ -45,7 +40,7 @@ def parse_sheet(material: str | None, thickness: str | None) -> Sheet | None:
         raise FieldprobeError("the prediction needs both --material and --thickness")
     name = material.strip().lower().replace("aluminum", "aluminium")
     if name in MATERIALS:
-        return Sheet(parse_length(thickness), COPPER_S_M * MATERIALS[name][0], MATERIALS[name][1])
+        return Sheet(parse_length(thickness), COPPER_CONDUCTIVITY * MATERIALS[name][0], MATERIALS[name][1])
     example = f"copper ({', '.join(MATERIALS)}) or as S/m and permeability, 5e6,200"
     numbers = [parse_quantity(part, {}, "material", example) for part in name.split(",", 1)]
     return Sheet(parse_length(thickness), *numbers)
@@ -71,7 +66,7 @@ def measure_shielding(
     if isinstance(noise_floor, float) and noise_floor >= 0:
         raise FieldprobeError(f"a noise floor is an S21 below 0 dB; write it like -{noise_floor or 90:g}dB")
     if noise_floor is None:
-        floor = _apparent_floor(without, with_sheet)
+        floor = _apparent_floor(with_sheet)
         if not with_sheet.flags[UNDER_RANGE].any():
             warnings.append(
                 "no noise floor was given, so leakage round the sheet goes unseen; pass --noise-floor"
@@ -88,7 +83,9 @@ def measure_shielding(
     limited = with_sheet.flags[UNDER_RANGE] | (leak < _FLOOR_MARGIN * floor) | without.flags[OVER_RANGE]
     bound = limited & ~lost
     # Noise may have cancelled part of the signal, so a bound allows for both together.
-    effectiveness = amplitude_db(reference) - amplitude_db(np.where(bound, leak + floor, leak))
+    effectiveness = amplitude_db(reference) - amplitude_db(
+        np.where(bound, np.maximum(leak, floor) + floor, leak)
+    )
     effectiveness[lost] = np.nan
     warnings += flag_warnings(flags, RANGE_FLAGS)
     if bound.any():
@@ -132,15 +129,13 @@ def measure_shielding(
     )
 
 
-def _apparent_floor(without: Sweep, with_sheet: Sweep) -> Floats:
+def _apparent_floor(with_sheet: Sweep) -> Floats:
     """The level of the noise where the sweep with the sheet shows some, carried over to the rest."""
-    quotient = with_sheet.values / np.where(without.values == 0, 1, without.values)
-    signed = without.has_phase & with_sheet.has_phase
-    noisy = looks_like_noise(quotient if signed.all() else np.abs(quotient) + 0j) & ~with_sheet.out_of_range
+    noisy = looks_like_noise(np.abs(with_sheet.values)) & ~with_sheet.out_of_range
     if not noisy.any():
-        return np.zeros_like(without.frequency_hz)
+        return np.zeros_like(with_sheet.frequency_hz)
     envelope = noise_envelope(np.abs(with_sheet.values[noisy]))
-    return np.asarray(np.interp(without.frequency_hz, without.frequency_hz[noisy], envelope))
+    return np.asarray(np.interp(with_sheet.frequency_hz, with_sheet.frequency_hz[noisy], envelope))
 
 
 def _over(rows: Bools, values: Floats, statistic: Callable[[Floats], Any]) -> float | None:

@@ -3,12 +3,16 @@
 Arrays have three rows: the pairs AB, AC and BC, or the antennas A, B and C.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.arrays import Bools, Complexes, Floats
+from fieldprobe_models.methods.transmission import far_field_product
 from fieldprobe_models.patterns import signed_angle
+from fieldprobe_models.wire.pair import couple
 
 PAIRS = ((0, 1), (0, 2), (1, 2))
 WEIGHTS = np.array([[1, 1, -1], [1, -1, 1], [-1, 1, 1]]) / 2
@@ -26,6 +30,20 @@ class Factors:
     """Continuous over frequency; NaN where it could not be followed."""
     reversed_pairs: Bools
     """The pairs whose coupling has the opposite sign to that of their models."""
+    polarity_is_clear: bool = True
+
+
+def field_transfer(
+    antennas: Sequence[Antenna], distance_m: float, frequency_hz: Floats, coaxial: bool = False
+) -> tuple[Complexes, Complexes]:
+    """The models' own factors, and for each pair the far-field law's coupling over the solver's.
+
+    That is eq. 12 as the far distance goes to infinity. Loss and delay in a matched cable cancel in it.
+    """
+    near = [couple(antennas[i], antennas[j], distance_m, frequency_hz, coaxial=coaxial).s21 for i, j in PAIRS]
+    models = np.array([antenna.complex_antenna_factor(frequency_hz) for antenna in antennas])
+    far = [far_field_product(frequency_hz, distance_m) / (models[i] * models[j]) for i, j in PAIRS]
+    return models, np.asarray(np.divide(far, near), dtype=np.complex128)
 
 
 def solve_three_antennas(
@@ -39,7 +57,7 @@ def solve_three_antennas(
     """
     magnitude_db = WEIGHTS @ (20 * np.log10(np.maximum(np.abs(products), 1e-30)))
     phase_deg = np.full(products.shape, np.nan)
-    reversed_pairs = np.zeros(3, dtype=bool)
+    reversed_pairs, clear = np.zeros(3, dtype=bool), True
     rows = np.flatnonzero(has_phase)
     if not len(rows):
         return Factors(magnitude_db, phase_deg, reversed_pairs)
@@ -60,10 +78,13 @@ def solve_three_antennas(
     else:
         wide = frequency_hz[rows[-1]] >= _LEAST_SPAN * frequency_hz[rows[0]] and len(rows) > 2
         reversed_pairs = wide & (np.abs(signed_angle(at_zero)) > 180 - _CLEAR_POLARITY_DEG)
+        clear = bool(
+            wide and (np.abs(signed_angle(at_zero - 180 * reversed_pairs)) < _CLEAR_POLARITY_DEG).all()
+        )
         offsets = 180 * reversed_pairs + 360 * np.round((at_zero - 180 * reversed_pairs) / 360)
         phases = WEIGHTS @ (followed - offsets[:, None]) + expected[:, rows]
     phase_deg[:, rows] = phases - 360 * np.round(phases[:, :1] / 360)
-    return Factors(magnitude_db, phase_deg, reversed_pairs)
+    return Factors(magnitude_db, phase_deg, reversed_pairs, clear)
 
 
 def follow_phase(frequency_hz: Floats, wrapped_deg: Floats) -> Floats:
@@ -86,6 +107,6 @@ def follow_phase(frequency_hz: Floats, wrapped_deg: Floats) -> Floats:
 def _at_zero_hz(frequency_hz: Floats, phase_deg: Floats) -> float:
     """Where the straight line through the lowest octave, or the lowest three points, meets 0 Hz."""
     count = max(3, np.count_nonzero(frequency_hz <= 2 * frequency_hz[0]))
-    if len(frequency_hz) < 2:
+    if frequency_hz[-1] < 1.05 * frequency_hz[0]:
         return float(phase_deg[0])
     return float(np.polyfit(frequency_hz[:count] / frequency_hz[0], phase_deg[:count], 1)[1])

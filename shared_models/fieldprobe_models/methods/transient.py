@@ -34,9 +34,13 @@ def field_from_voltage(
     volts: Floats, step_s: float, factor: Callable[[Floats], Complexes], low_hz: float, high_hz: float
 ) -> Transient:
     """Multiply the spectrum by the complex antenna factor inside the band, and by nothing outside it."""
+    # Offset and drift would leave a step at each end of the record, which rings at the band's low edge.
+    tenth = max(len(volts) // 10, 1)
+    first, last = np.median(volts[:tenth]), np.median(volts[-tenth:])
+    baseline = first + (last - first) * (np.arange(len(volts)) - (tenth - 1) / 2) / (len(volts) - tenth)
     # Padding keeps what the factor shifts past one end from coming back in at the other.
     length = next_fast_len(2 * len(volts), real=True)
-    spectrum, frequency_hz = rfft(volts - np.median(volts), length), rfftfreq(length, step_s)
+    spectrum, frequency_hz = rfft(volts - baseline, length), rfftfreq(length, step_s)
     band = (frequency_hz > low_hz) & (frequency_hz < high_hz)
     if np.count_nonzero(band) < 4:
         raise ModelError(
@@ -46,7 +50,7 @@ def field_from_voltage(
     passed = spectrum[band] * band_filter(frequency_hz[band], low_hz, high_hz)
     field = np.zeros_like(spectrum)
     field[band] = passed * factor(frequency_hz[band])
-    share = np.sum(np.abs(passed) ** 2) / np.sum(np.abs(spectrum) ** 2)
+    share = np.sum(np.abs(passed) ** 2) / max(np.sum(np.abs(spectrum) ** 2), 1e-300)
     return Transient(
         irfft(field, length)[: len(volts)], frequency_hz[band], np.abs(field[band]), float(share)
     )

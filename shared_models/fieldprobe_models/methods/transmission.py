@@ -18,12 +18,6 @@ def pair_gain_dbi(frequency_hz: Floats, s21_db: Floats, distance_m: float) -> Fl
     return (s21_db + amplitude_db(4 * np.pi * distance_m * frequency_hz / SPEED_OF_LIGHT)) / 2
 
 
-def swap_gain_and_factor(frequency_hz: Floats, decibels: Floats) -> Floats:
-    """Realised gain in dBi to antenna factor in dB(1/m), or back: the two add up to 20 log f[MHz] − 29.77."""
-    scale = 4 * np.pi * FREE_SPACE_IMPEDANCE / SYSTEM_IMPEDANCE
-    return amplitude_db(np.sqrt(scale) * frequency_hz / SPEED_OF_LIGHT) - decibels
-
-
 def is_near_field(frequency_hz: Floats, distance_m: float, size_m: float = 0.0) -> Bools:
     """Whether the distance is under a wavelength, or under 2 D²/λ for an antenna of size D."""
     wavelength = SPEED_OF_LIGHT / frequency_hz

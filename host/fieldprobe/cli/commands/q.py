@@ -16,6 +16,12 @@ def q(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Touchstone S11, one for each tuning.")
     ],
+    antenna: Annotated[
+        str | None,
+        typer.Option(
+            "--antenna", metavar="ANTENNA", help="A tuned-loop with its sizes, to fit its resistance terms."
+        ),
+    ] = None,
     accuracy: AccuracyText = None,
     out: Out = None,
     plot: Plot = None,
@@ -23,9 +29,12 @@ def q(
     as_json: Json = False,
 ) -> None:
     """Loaded and unloaded Q of a tuned loop."""
+    from fieldprobe.antenna_spec import load_antenna
     from fieldprobe.formats.sweep_file import read_sweep
+    from fieldprobe.methods.loop_terms import q_over_tunings
     from fieldprobe.methods.q import measure_q
 
     destination = Destination(as_json, out, plot, overwrite)
     results = [measure_q(read_sweep(file, "S11", parse_accuracy(accuracy))) for file in files]
-    destination.deliver(results[0])
+    loop = load_antenna(antenna) if antenna else None
+    destination.deliver(q_over_tunings(results, loop) if loop or len(files) > 1 else results[0])
