@@ -39,10 +39,10 @@ def load_antenna(spec: str, method: str | None = None, options: ReadOptions | No
     if method is not None and method not in METHODS:
         raise FieldprobeError(f"{method!r} is not a method; use {' or '.join(METHODS)}")
     spec = spec.strip()
-    head, _, settings = spec.partition(":")
-    kind = KINDS.get(head.strip().lower().replace("_", "-"))
-    if kind:
-        return kind.build(method, spec, **_parse_sizes(kind, settings))
+    if built_in := parse_kind(spec):
+        kind, sizes = built_in
+        return kind.build(method, spec, **sizes)
+    head = spec.partition(":")[0]
     path = Path(spec).expanduser()
     if spec and path.is_file():
         return _load_file(path, method, options or ReadOptions())
@@ -53,13 +53,20 @@ def load_antenna(spec: str, method: str | None = None, options: ReadOptions | No
     raise FieldprobeError(f"{head!r} is neither a kind of antenna nor a file; {_suggest(head, KINDS)}")
 
 
+def parse_kind(spec: str) -> tuple[Kind, dict[str, Any]] | None:
+    """The kind that `spec` names and the sizes it gives, in SI units; None if it names no kind."""
+    head, _, settings = spec.partition(":")
+    kind = KINDS.get(head.strip().lower().replace("_", "-"))
+    return (kind, _parse_sizes(kind, settings)) if kind else None
+
+
 def _load_file(path: Path, method: str | None, options: ReadOptions) -> Antenna:
     if path.suffix.lower() == ".nec":
         from fieldprobe.formats.nec import read_deck
 
         if method == "closed-form":
             raise FieldprobeError(f"{path} is a NEC deck, which has no closed form; leave out --method")
-        return read_deck(path)
+        return read_deck(path, options.encoding)
     from fieldprobe.formats.antenna_files import read_antenna_file
 
     return read_antenna_file(path, options)

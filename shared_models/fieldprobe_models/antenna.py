@@ -78,6 +78,10 @@ class Antenna(ABC):
         """The impedance at the terminals."""
         raise self._lacks("impedance")
 
+    def connector_impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+        """What the load sees. It differs from `impedance_ohm` only where several sources are combined."""
+        return self.impedance_ohm(frequency_hz)
+
     def directivity_dbi(self, frequency_hz: ArrayLike) -> Floats:
         """The directivity at the peak."""
         raise self._lacks("directivity")

@@ -21,7 +21,7 @@ _ROUND, _ACROSS = np.array([1, -1]), np.array([1, 1])
 
 @dataclass(frozen=True)
 class DoubleLoop(Loop):
-    hybrid: MeasuredHybrid | None = size(None, "three-port", "a .s3p file; ideal if none is given")
+    hybrid: MeasuredHybrid | None = size(None, "three-port", "a .s3p file; by default ideal")  # noqa: RUF009
 
     @property
     def feed(self) -> Feed:
@@ -63,7 +63,7 @@ class SmallDoubleLoop(SmallLoop):
         return drive(self.loop.feed(as_floats(frequency_hz)), self._admittance(frequency_hz))
 
     def _loop_current(self, frequency_hz: ArrayLike) -> Complexes:
-        return self._drive(frequency_hz).gap_voltages @ _ROUND / self.loop_impedance(frequency_hz)
+        return np.asarray(self._drive(frequency_hz).gap_voltages @ _ROUND / self.loop_impedance(frequency_hz))
 
     def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
         return self._drive(frequency_hz).impedance

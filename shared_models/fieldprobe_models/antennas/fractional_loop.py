@@ -1,6 +1,6 @@
 """Chowdhury's fractional loop: an arc of 360°/n in a corner reflector, whose images complete the loop.
 
-The corner's edge is the z axis and it opens toward +x. The arc is fed against the plate at +y,
+The corner's edge is the z axis and it opens toward +x. The arc is fed against the plate at -y,
 and ends in a load against the other. Equation numbers are those of the thesis (BUET, 1997).
 """
 
@@ -160,7 +160,7 @@ class IdealCorner(Antenna):
     def _circuit(self, frequency_hz: ArrayLike) -> tuple[Complexes, Complexes]:
         """The impedance along the arc and through the load, and the admittance across each end."""
         loop, omega = self.loop, 2 * np.pi * as_floats(frequency_hz)
-        across = 1j * omega * (loop.end_capacitance + loop.stray_capacitance) / 2
+        across = np.asarray(1j * omega * (loop.end_capacitance + loop.stray_capacitance) / 2)
         load = 0 if loop.n == 1 else loop.load / (1 + across * loop.load)
         return self._own_resistance(frequency_hz) + 1j * omega * loop.inductance + load, across
 

@@ -85,7 +85,7 @@ class Waveguide:
 
     @property
     def mode_fields(self) -> Complexes:
-        """Each mode's E_y for one ampere at the current's maximum (2.13b), with the field of the charge too."""
+        """Each mode's E_y for one ampere at the current's maximum (2.13b), with its charge's field."""
         charge = 1 - (self.ky / self.k) ** 2
         source = self._across(0) * self._probe_spectrum * charge
         return np.asarray(1j * self.k * FREE_SPACE_IMPEDANCE * self._propagators * source)
@@ -115,7 +115,7 @@ def aperture_admittance(ring: RectangularRing, k: float) -> complex:
         even, odd = (a - u) * np.cos(np.pi * u / a), a / np.pi * np.sin(np.pi * u / a)
         overlap = (b - v) * (k**2 * (even + odd) - (np.pi / a) ** 2 * (even - odd))
         distance = np.hypot(u, v)
-        total += weights @ (overlap * np.exp(-1j * k * distance) / distance * outward) @ weights
+        total += complex(weights @ (overlap * np.exp(-1j * k * distance) / distance * outward) @ weights)
     return complex(2j * total / (np.pi * k * FREE_SPACE_IMPEDANCE))
 
 

@@ -11,11 +11,10 @@ from fieldprobe_models.antennas.dipole import Dipole, Monopole
 from fieldprobe_models.antennas.sizes import require, size
 from fieldprobe_models.arrays import amplitude_db
 from fieldprobe_models.constants import SPEED_OF_LIGHT
-from fieldprobe_models.errors import ModelError
 from fieldprobe_models.wire.antenna import HORIZONTAL, WireAntenna
 from fieldprobe_models.wire.structure import Structure, Wire
 
-# The gap is one of this many equal parts of a dipole, but no less than the wire is thick.
+# The path from tip to tip has this many parts, of which the gap is one.
 _PARTS = 41
 # At two wavelengths a dipole has a null at broadside.
 _LONGEST_WAVELENGTHS = 1.8
@@ -89,13 +88,12 @@ class WireSensor(WireAntenna):
     def __init__(self, shape: Dipole, name: str = "dipole") -> None:
         ground, arms = isinstance(shape, Monopole), _load_arms(shape)
         span = shape.length * (2 if ground else 1)
-        gap = max(span / _PARTS, 2 * shape.wire_radius)
-        main = Wire((0, 0, -span / 2), (0, 0, span / 2), shape.wire_radius, shape.conductivity)
-        lower, feed, upper = main.with_gap(gap)
-        wires = [feed.part(0.5, 1), upper] if ground else [lower, feed, upper, *arms]
         path = span + 2 * max((arm.length for arm in arms), default=0)
-        step = max(path / _PARTS, gap)
-        wires = [wire if wire.port == 0 else replace(wire, segments=wire.pieces(step)) for wire in wires]
+        step = min(max(path / _PARTS, 2 * shape.wire_radius), span / 5)
+        main = Wire((0, 0, -span / 2), (0, 0, span / 2), shape.wire_radius, shape.conductivity)
+        lower, feed, upper = main.with_gap(step)
+        wires = [feed.part(0.5, 1), upper] if ground else [lower, feed, upper, *arms]
+        wires = [replace(wire, segments=wire.pieces(step)) for wire in wires]
         super().__init__(
             name, Structure(wires, ground, tubes=True), _LONGEST_WAVELENGTHS * SPEED_OF_LIGHT / path
         )
@@ -111,21 +109,3 @@ class WireSensor(WireAntenna):
             Detail("isolation_db", "Cross-polar isolation", "dB", isolation * exists),
             *super().details(frequency_hz),
         ]
-
-
-def resonant_arm(shape: Loaded, frequency_hz: float) -> float:
-    """The shortest load arm that brings the main arm to resonance."""
-    from scipy.optimize import brentq
-
-    def reactance(arm: float) -> float:
-        return float(WireSensor(replace(shape, arm=arm)).impedance_ohm(frequency_hz)[0].imag)
-
-    wavelength = SPEED_OF_LIGHT / frequency_hz
-    short = 2 * shape.wire_radius
-    if shape.length >= wavelength / 2 or reactance(short) > 0:
-        raise ModelError(f"a main arm of {shape.length:g} m needs no load at this frequency; shorten it")
-    for long in short + wavelength * np.arange(0.02, 0.4, 0.02):
-        if reactance(long) > 0:
-            return float(brentq(reactance, short, long, xtol=1e-6 * wavelength))
-        short = long
-    raise ModelError(f"no load arm resonates a main arm of {shape.length:g} m at this frequency; lengthen it")

@@ -95,8 +95,8 @@ class UnderhillHarper(_Tuned):
 
     method = "closed-form"
     notes = (
-        "Impedance and Q are Underhill and Harper's fit to measurements. Q cannot tell radiation from loss, so"
-        " gain and antenna factor use the textbook efficiency, which counts no loss but the tube's.",
+        "Impedance and Q are Underhill and Harper's fit to measurements. Q cannot tell radiation from loss,"
+        " so gain and antenna factor use the textbook efficiency, which counts no loss but the tube's.",
     )
 
     @property

@@ -1,4 +1,4 @@
-"""The resistances of a small tuned loop: Underhill and Harper's (Electronics Letters, 2002), and the textbook's.
+"""The resistances of a small tuned loop: Underhill and Harper's (2002), and the textbook's.
 
 The paper's forms are kept as printed, since its constants were fitted to them. Only eq. 7 is mended,
 with the division by c that it lacks, and added to eq. 2, which leaves it out.

@@ -108,7 +108,7 @@ class _Corner:
         )
         points = arc_points(loop.radius, -180 / loop.n, 180 / loop.n, sides)
         first, *middle, last = polyline(points, loop.wire_radius, loop.conductivity)
-        return [replace(first, loads=(Circuit(loop.load),)), *middle, replace(last, port=0)]
+        return [replace(first, port=0), *middle, replace(last, loads=(Circuit(loop.load),))]
 
 
 class FiniteCorner(WireAntenna):

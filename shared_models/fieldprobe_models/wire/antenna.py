@@ -113,7 +113,7 @@ class WireAntenna(Antenna):
 
     @property
     def horizontally_polarised(self) -> bool:
-        return abs(np.sin(np.radians(self.polarisation_deg))) > np.sqrt(0.5)
+        return 45 < self.polarisation_deg % 180 < 135
 
     def longest_segment(self, frequency_hz: ArrayLike) -> Floats:
         """The mesher's limit at each frequency."""
@@ -125,7 +125,8 @@ class WireAntenna(Antenna):
 
     def _each(self, frequency_hz: ArrayLike, quantity: Callable[[_Sending], NDArray[Any]]) -> NDArray[Any]:
         frequencies, place = np.unique(as_floats(frequency_hz), return_inverse=True)
-        limits, parts = self.longest_segment(frequencies), []
+        limits = self.longest_segment(frequencies)
+        parts: list[NDArray[Any]] = []
         # The finest mesh goes first, so that one too large is refused before any work is done.
         for longest in np.unique(limits):
             alike = frequencies[limits == longest]
@@ -133,11 +134,11 @@ class WireAntenna(Antenna):
             parts[:0] = [quantity(self._sending(float(longest), chunk.tobytes())) for chunk in chunks]
         return np.asarray(np.concatenate(parts)[place])
 
-    def _connector_ohm(self, frequency_hz: ArrayLike) -> Complexes:
+    def connector_impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
         return self._each(frequency_hz, lambda sending: sending.drive.impedance)
 
     def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
-        return self._connector_ohm(frequency_hz)
+        return self.connector_impedance_ohm(frequency_hz)
 
     def z_matrix(self, frequency_hz: ArrayLike) -> Complexes:
         """Between the gaps, without the feed: (frequencies, ports, ports)."""
@@ -193,7 +194,7 @@ class WireAntenna(Antenna):
             frequency_hz,
             lambda sending: sending.of_currents(lambda c: np.stack(c.near_field(points), axis=1)),
         )
-        fields *= (self._connector_ohm(frequency_hz) + SYSTEM_IMPEDANCE)[:, None, None, None]
+        fields *= (self.connector_impedance_ohm(frequency_hz) + SYSTEM_IMPEDANCE)[:, None, None, None]
         return fields[:, 0], fields[:, 1]
 
     def received_voltage(
@@ -210,14 +211,14 @@ class WireAntenna(Antenna):
             frequency_hz,
             lambda sending: sending.of_currents(lambda c: c.moment_toward(direction[None])[:, 0]),
         )
-        impedance, load = self._connector_ohm(frequency_hz), np.asarray(load_ohm)
+        impedance, load = self.connector_impedance_ohm(frequency_hz), np.asarray(load_ohm)
         return np.asarray(moments @ field * (impedance + SYSTEM_IMPEDANCE) * load / (impedance + load))
 
     def complex_antenna_factor(
         self, frequency_hz: ArrayLike, load_ohm: ArrayLike = SYSTEM_IMPEDANCE
     ) -> Complexes:
         volts = self.received_voltage(frequency_hz, *self.boresight_deg, self.polarisation_deg, load_ohm)
-        return 1 / np.where(volts == 0, 1e-30, volts)
+        return np.asarray(1 / np.where(volts == 0, 1e-30, volts))
 
     def induced_currents(
         self, frequency_hz: float, theta_deg: float, phi_deg: float, polarisation_deg: float

@@ -20,7 +20,7 @@ _MAIN_LOBE_DB = 3.0
 
 
 class DrawnAntenna(WireAntenna):
-    """Boresight is +x if that lies in the main lobe at the design frequency, and otherwise the lobe's peak."""
+    """Boresight is +x if that lies in the main lobe at the design frequency, and otherwise its peak."""
 
     def __init__(
         self,
@@ -30,9 +30,9 @@ class DrawnAntenna(WireAntenna):
         frequencies_hz: Sequence[float] = (),
     ) -> None:
         """`voltages` drive the ports together. `frequencies_hz` are those that the model was drawn for."""
-        self.frequencies_hz = list(frequencies_hz)
+        self.intended_hz = list(frequencies_hz)
         half_wave_hz = SPEED_OF_LIGHT / (2 * structure.extent)
-        intended = self.frequencies_hz or [half_wave_hz, 2 * half_wave_hz]
+        intended = self.intended_hz or [half_wave_hz, 2 * half_wave_hz]
         highest = _highest_hz(structure, max(intended))
         super().__init__(name, structure, highest, feed=voltage_feed(voltages))
         self._design_hz = min(sorted(intended)[(len(intended) - 1) // 2], highest)
@@ -68,7 +68,7 @@ class DrawnAntenna(WireAntenna):
         return self.gap_impedances(frequency_hz)[:, 0]
 
     def _cut(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
-        """Both polarisations together. A ground nulls the horizon, so there the cut is a cone through boresight."""
+        """Both polarisations. A ground may null the horizon, so over one the cut passes through boresight."""
         theta = self.boresight_deg[0] if self.over_ground and self.boresight_deg[0] > 10 else 90
         moments = self.currents(frequency_hz).moment_toward(unit_vectors(theta, angles_deg)[0])[0]
         return np.asarray(np.vecdot(moments, moments).real)

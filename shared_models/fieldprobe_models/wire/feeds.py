@@ -83,7 +83,7 @@ def drive(feed: Complexes, admittance: Complexes) -> Drive:
     currents[:, 0, 0], currents[:, 1:, 1:] = 1, -SYSTEM_IMPEDANCE * admittance
     voltages = np.diag([-1, *[1] * (size - 1)])
     equations = (unit - feed) @ voltages - (unit + feed) @ currents
-    solved = np.linalg.solve(equations, (feed - unit)[:, :, :1])
+    solved = np.asarray(np.linalg.solve(equations, (feed - unit)[:, :, :1]))
     incident = ((voltages + currents) @ solved + unit[:, :1]) / 2
     absorbed = np.round(unit - feed.conj().mT @ feed, 12)
     loss = (incident.conj().mT @ absorbed @ incident).real[:, 0, 0] / SYSTEM_IMPEDANCE

@@ -80,7 +80,7 @@ def static_moments(tested: Segments, sources: Segments) -> Floats:
     owner = np.flatnonzero(~apart)[pair]
     pieces = _integrate(tested[owner], sources[owner], first + width * crowded - 0.5, width * weights)
     moments[..., ~apart] = 0
-    np.add.at(moments, (slice(None), slice(None), owner), pieces)
+    np.add.at(moments.T, owner, pieces.T)
     return moments
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fieldprobe_models.arrays import Complexes, Floats
 from fieldprobe_models.constants import MU_0
@@ -22,14 +23,14 @@ class Circuit:
 
     def impedance(self, frequency_hz: Floats) -> Complexes:
         s = 2j * np.pi * frequency_hz
-        parts = [self.resistance + 0 * s] if self.resistance else []
+        parts: list[ArrayLike] = [self.resistance + 0 * s] if self.resistance else []
         parts += [s * self.inductance] if self.inductance else []
         parts += [1 / (s * self.capacitance)] if self.capacitance else []
         if self.parallel and parts:
-            admittance = np.sum([1 / part for part in parts], axis=0)
+            admittance = np.sum([1 / np.asarray(part) for part in parts], axis=0)
             # A lossless trap exactly at resonance is an open circuit.
             parts = [1 / np.where(admittance == 0, 1e-15, admittance)]
-        return np.asarray(sum(parts, 0 * s) + 1j * self.reactance)
+        return np.asarray(np.sum([0 * s, *parts], axis=0) + 1j * self.reactance)
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,7 @@ class MatrixFiller:
         potential = np.ascontiguousarray((self._charges @ potential).T)
         matrix[:tree, :tree] -= (self._charges @ potential) / k**2
         matrix *= self._scale * k
-        return matrix + matrix.T
+        return np.asarray(matrix + matrix.T)
 
     def _react(self, block: _Block, k: float) -> tuple[Complexes, Complexes]:
         """Between means and rises: the reactions without the 1/k² term, and that term's potential."""

@@ -64,6 +64,6 @@ def _both(first: WireAntenna, second: WireAntenna, longest: Floats, distance: fl
     is_first = mesh.wire < len(here.wires)
     if (is_first[i] != is_first[j]).any():
         raise ModelError(
-            f"{first.name} and {second.name} touch at {distance:g} m, centre to centre; move them further apart"
+            f"{first.name} and {second.name} touch at {distance:g} m, centre to centre; move them apart"
         )
     return System(mesh)

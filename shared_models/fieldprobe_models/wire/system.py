@@ -68,8 +68,10 @@ class System:
         for index, wire in enumerate(self.mesh.structure.wires):
             for circuit in wire.loads:
                 lumped[circuit].append(index)
-            metal = [Metal(wire.conductivity, wire.radius)] if wire.conductivity < math.inf else []
-            for load in (*metal, *wire.loads_per_metre):
+            metal: list[Load] = (
+                [Metal(wire.conductivity, wire.radius)] if wire.conductivity < math.inf else []
+            )
+            for load in metal + list(wire.loads_per_metre):
                 spread[load].append(index)
         samples = [(load, self._gap_currents(wires)) for load, wires in lumped.items()]
         for load, wires in spread.items():

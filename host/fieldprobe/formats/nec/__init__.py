@@ -9,8 +9,8 @@ from fieldprobe_models.errors import ModelError
 from fieldprobe_models.wire.drawn import DrawnAntenna
 
 
-def read_deck(path: Path) -> DrawnAntenna:
-    deck = parse_deck(read_text(path), str(path))
+def read_deck(path: Path, encoding: str | None = None) -> DrawnAntenna:
+    deck = parse_deck(read_text(path, encoding), str(path))
     try:
         antenna = DrawnAntenna(path.name, deck.structure, deck.voltages, deck.frequencies_hz)
     except ModelError as error:

@@ -10,7 +10,7 @@ from fieldprobe.formats.nec.expressions import ExpressionError, evaluate
 _E_FORMAT = r"\d*\.\d+[Ee][-+]\d\d"
 # In fixed columns a minus sign can fill the gap between two numbers.
 _RUN_TOGETHER = re.compile(rf"(?<![^\s,])-?{_E_FORMAT}(?:-{_E_FORMAT})+(?![^\s,])")
-# A sign with a space before it and none after starts a field; any other operator joins what it stands between.
+# A sign with a space before it and none after starts a field; any other operator joins its neighbours.
 _SPACED_OPERATOR = re.compile(r" *([*/^]) *| *([-+]) +")
 _LARGEST = 1e15
 

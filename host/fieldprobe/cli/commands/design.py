@@ -1,0 +1,49 @@
+"""`fieldprobe design`: sizes for a frequency."""
+
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json
+from fieldprobe.cli.output import number, print_json, print_table, say, warn
+from fieldprobe.quantities import format_frequency, parse_frequency
+
+
+@app.command()
+def design(
+    freq: Annotated[str, typer.Option(metavar="F", help="The frequency to design for.")],
+    kind: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[KIND]", help="With the sizes to keep, such as t-dipole:length=30cm. Default: a ring."
+        ),
+    ] = None,
+    tube: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIZE", help="A ring's tube, inside: its diameter (95mm) or its sides (109x55mm)."
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Size a ring and its probe, a resonant dipole, or a sensor's load arms."""
+    from fieldprobe.designing import make_design
+
+    made = make_design(kind, parse_frequency(freq), tube)
+    warn(made.warnings)
+    if as_json:
+        print_json(vars(made))
+        return
+    say(f"{made.kind} for {format_frequency(made.frequency_hz)}")
+    rows = [[name, number(1e3 * metres, 2, " mm")] for name, metres in made.sizes_m.items()]
+    print_table(["Size", "Value"], rows)
+    ohms = made.impedance_ohm
+    say(
+        f"Predicted ({made.method}): {ohms.real:.1f} {'-' if ohms.imag < 0 else '+'} j{abs(ohms.imag):.1f} Ω,"
+        f" VSWR {number(made.vswr)}, gain {number(made.gain_dbi)} dBi"
+    )
+    if made.best_probe_length_m:
+        probe = number(1e3 * made.best_probe_length_m, 1, " mm")
+        say(f"The best match is with a probe of {probe}: VSWR {number(made.best_vswr)}")
+    say(f"As an ANTENNA: {made.antenna}")
