@@ -95,6 +95,20 @@ def parse_power(text: str) -> float:
     return 10 * math.log10(parse_quantity(text, _POWER_UNITS, "power", "5W or -30dBm"))
 
 
+def parse_decibels(text: str, units: dict[str, float], example: str) -> float | None:
+    """A number with one of the units, to which that unit's offset is added; None for any other text."""
+    folded = text.replace("−", "-").replace(" ", "").lower()
+    for unit, offset in {**units, "": 0.0}.items():
+        try:
+            value = float(folded.removesuffix(unit.lower()))
+        except ValueError:
+            continue
+        if not abs(value) <= 300:
+            raise FieldprobeError(f"{text!r} is out of all proportion; write it like {example}")
+        return value + offset
+    return None
+
+
 def format_frequency(frequency_hz: float) -> str:
     unit = next((name for name in ("GHz", "MHz", "kHz") if frequency_hz >= FREQUENCY_UNITS[name]), "Hz")
     return f"{frequency_hz / FREQUENCY_UNITS[unit]:.7g} {unit}"

@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -57,7 +57,7 @@ class Capture:
 
     @property
     def has_level(self) -> Bools:
-        return (self.flags & NO_LEVEL.value) == 0
+        return np.asarray((self.flags & NO_LEVEL.value) == 0)
 
     @property
     def warnings(self) -> list[str]:
@@ -107,6 +107,10 @@ class CaptureWriter:
 
     def note(self, **metadata: object) -> None:
         self._write(_notes(metadata))
+
+    def sync(self) -> None:
+        """Make sure that the rows are on the disk."""
+        os.fsync(self._descriptor)
 
     def close(self) -> None:
         os.close(self._descriptor)
@@ -187,7 +191,7 @@ def _parse_rows(
         body = body.replace(",", ".")
     for _ in range(2):  # Twice, because neighbouring empty cells overlap.
         body = body.replace(separator * 2, f"{separator}nan{separator}")
-    converters = {"flags": _parse_flags, "time_utc": _parse_time}
+    converters: dict[str, Callable[[str], float]] = {"flags": _parse_flags, "time_utc": _parse_time}
     table = np.loadtxt(
         body.replace('""', "nan").split("\n"),
         delimiter=separator,

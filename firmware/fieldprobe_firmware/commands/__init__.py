@@ -1,0 +1,15 @@
+"""The SCPI command set. docs/protocol.md specifies it."""
+
+from ..instrument import Instrument
+from ..scpi import Commands
+from .measuring import MeasuringCommands
+from .stored import StoredCommands
+from .system import SystemCommands
+from .turning import TurningCommands
+
+
+def build_commands(instrument: Instrument) -> Commands:
+    commands = Commands()
+    for group in (SystemCommands, MeasuringCommands, StoredCommands, TurningCommands):
+        group(instrument, commands)
+    return commands

@@ -1,0 +1,169 @@
+"""The board's config file: which parts are fitted, on which pins. docs/config.md explains each key."""
+
+import json
+
+from . import storage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Section = dict[str, Any]
+
+PATH = "config.json"
+_VERSION = 1
+_PIN = range(29)
+_ADDRESS = range(8, 120)
+_RATE = range(1, 5001)
+_UNITS = ("dBuV/m", "V/m", "dBuA/m", "dBm")
+
+
+def _schema() -> "Section":
+    """For each key: its allowed values and its default. A third entry makes it a list of such lengths."""
+    return {
+        "i2c": {"bus": (range(2), 0), "sda": (_PIN, ...), "scl": (_PIN, ...)},
+        "adc": {
+            "part": (("ads1115", "pico"), ...),
+            "address": (_ADDRESS, 0x48),
+            "vmag": (range(4), 0),
+            "vphs": (range(4), 1),
+            "vref": (range(4), None),
+            "reference_mv": (range(1800, 3601), 3270),
+        },
+        "display": {"address": (_ADDRESS, 0x3C), "unit": (_UNITS, "dBuV/m")},
+        "buttons": {"preset": (_PIN, None), "hold": (_PIN, None), "log": (_PIN, None)},
+        "log": {"interval_s": (range(1, 86401), 1), "max_kib": (range(8, 2049), 768)},
+        "si5351": {"address": (_ADDRESS, 0x60), "crystal_hz": (range(24_000_000, 28_000_001), 25_000_000)},
+        "adf4351": {
+            "spi": (range(2), 0),
+            "sck": (_PIN, ...),
+            "mosi": (_PIN, ...),
+            "latch": (_PIN, ...),
+            "reference_hz": (range(9_000_000, 29_000_001), 25_000_000),
+        },
+        "delay_line": {"pin": (_PIN, ...), "delay_ps": (range(1, 1_000_001), ...)},
+        "turntable": {
+            "driver": (("step-dir", "uln2003"), ...),
+            "step": (_PIN, None),
+            "dir": (_PIN, None),
+            "enable": (_PIN, None),
+            "coils": (_PIN, None, (4,)),
+            "home": (_PIN, None),
+            "reverse": ((False, True), False),
+            "motor_steps": (range(1, 102_401), ...),
+            "gear": (range(1, 10_000_001), [1, 1], (2,)),
+            "backlash_steps": (range(10_001), 0),
+            "start_steps_s": (_RATE, 200),
+            "max_steps_s": (_RATE, 500),
+            "acceleration_steps_s2": (range(10, 100_001), 2000),
+            "settle_ms": (range(10_001), 100),
+            "limits_deg": (range(-720, 721), [-5, 365], (2,)),
+        },
+        "": {
+            "version": ((_VERSION,), ...),
+            "presets_khz": (range(10, 2_700_001), [100_000], range(1, 33)),
+            "watchdog_ms": (range(2000, 8001), None),
+        },
+    }
+
+
+def fallback() -> "Section":
+    """What a probe without a usable config runs on: the detector, and no motor or source."""
+    return {"version": _VERSION, "i2c": {"sda": 4, "scl": 5}, "adc": {"part": "pico"}}
+
+
+def read() -> "Section | None":
+    """Return the checked config, or None if there is no file. Raises ValueError if it is corrupt."""
+    content = storage.read(PATH)
+    if content is None:
+        return None
+    if content.startswith(b"\xef\xbb\xbf"):
+        content = content[3:]
+    try:
+        parsed = json.loads(content)
+    except ValueError:
+        raise ValueError("not valid JSON")
+    return checked(parsed)
+
+
+def checked(given: "Any") -> "Section":
+    """Return the config with its defaults filled in. Raises ValueError, naming the key at fault."""
+    if not isinstance(given, dict):
+        raise ValueError("not a JSON object")
+    schema = _schema()
+    top = schema.pop("")
+    config = _section("", {key: value for key, value in given.items() if key not in schema}, top)
+    for name, keys in schema.items():
+        if name in given or name in ("adc", "log"):
+            config[name] = _section(name + ".", given.get(name, {}), keys)
+    _check_pins(config)
+    if "i2c" not in config and (
+        config["adc"]["part"] == "ads1115" or "display" in config or "si5351" in config
+    ):
+        raise ValueError("i2c is missing")
+    if "turntable" in config:
+        _check_turntable(config["turntable"])
+    return config
+
+
+def _section(prefix: str, given: "Any", keys: "Section") -> "Section":
+    if not isinstance(given, dict):
+        raise ValueError(prefix[:-1] + " is not a JSON object")
+    for key in given:
+        if key not in keys:
+            raise ValueError("unknown key " + prefix + key)
+    section = {}
+    for key, rule in keys.items():
+        value = given.get(key)
+        if value is None:
+            value = rule[1]
+            if value is ...:
+                raise ValueError(prefix + key + " is missing")
+        elif not _allowed(value, rule):
+            raise ValueError("bad value for " + prefix + key)
+        section[key] = value
+    return section
+
+
+def _allowed(value: "Any", rule: "tuple[Any, ...]") -> bool:
+    if len(rule) == 3:
+        return isinstance(value, list) and len(value) in rule[2] and all(_allowed(v, rule[:2]) for v in value)
+    allowed = rule[0]
+    if type(value) is not type(allowed[0]):
+        return False
+    # `in` would walk through a whole range on MicroPython.
+    return bool(allowed[0] <= value <= allowed[-1] if isinstance(allowed, range) else value in allowed)
+
+
+def pins(config: "Section") -> list[tuple[str, int]]:
+    """Every GPIO that a checked config uses, with its key."""
+    used = []
+    for name, keys in _schema().items():
+        for key, rule in keys.items():
+            value = config.get(name, {}).get(key)
+            if value is not None and rule[0] is _PIN:
+                used += [(name + "." + key, pin) for pin in (value if len(rule) == 3 else [value])]
+    adc = config["adc"]
+    if adc["part"] == "pico":
+        used += [("adc." + key, 26 + adc[key]) for key in ("vmag", "vphs", "vref") if adc[key] is not None]
+    return used
+
+
+def _check_pins(config: "Section") -> None:
+    owners: dict[int, str] = {}
+    for key, pin in pins(config):
+        if pin in owners:
+            raise ValueError(f"{owners[pin]} and {key} share GP{pin}")
+        owners[pin] = key
+
+
+def _check_turntable(table: "Section") -> None:
+    for key in ("step", "dir") if table["driver"] == "step-dir" else ("coils",):
+        if table[key] is None:
+            raise ValueError("turntable." + key + " is missing")
+    if not 36 <= table["motor_steps"] * table["gear"][0] // table["gear"][1] <= 1_000_000:
+        raise ValueError("turntable.gear must give 36 to 1000000 steps a turn")
+    if not table["limits_deg"][0] <= 0 < table["limits_deg"][1]:
+        raise ValueError("turntable.limits_deg must include 0")
+    if table["start_steps_s"] > table["max_steps_s"]:
+        raise ValueError("turntable.start_steps_s is above max_steps_s")

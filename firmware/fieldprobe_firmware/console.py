@@ -1,0 +1,120 @@
+"""Runs command lines in order: plain SCPI from a terminal, and checked frames from the host program."""
+
+from time import ticks_diff, ticks_ms
+
+from . import IDLE_US, errors
+from .errors import ErrorQueue, ScpiError
+from .records import crc16
+from .scpi import Commands
+from .serial import MAX_LINE, Serial
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .scpi import Waiting
+
+_QUEUE_LENGTH = 16
+_DISTRUST_MS = 200
+
+
+class Console:
+    def __init__(self, serial: Serial, commands: Commands, error_queue: ErrorQueue) -> None:
+        self._serial = serial
+        self._commands = commands
+        self._errors = error_queue
+        self._queue: list[tuple[str, Waiting]] = []
+        self._in_session = False
+        self._last_tag = ""
+        self._last_reply = b""
+        self._damaged_at: int | None = None
+        self.heard_at = ticks_ms()
+
+    def poll(self) -> int:
+        if self._damaged_at is not None and ticks_diff(ticks_ms(), self._damaged_at) > _DISTRUST_MS:
+            self._damaged_at = None
+        line = self._serial.read_line()
+        if line:
+            self._accept(line)
+        if not self._queue:
+            return IDLE_US
+        return 0 if self._advance() else 1000
+
+    def _accept(self, line: bytes) -> None:
+        if len(line) > MAX_LINE:
+            self._errors.push(ScpiError(errors.INPUT_OVERRUN, "line too long"))
+            return
+        readable = max(line) < 127 and min(line) >= 9
+        if line[0] == 64:  # @
+            if readable and line[-5:] == _checksum(line, len(line) - 5):
+                self._accept_frame(line[1:-5].decode())
+            else:
+                self._damaged_at = ticks_ms()
+        elif not readable:
+            self._errors.push(ScpiError(errors.SYNTAX))
+        # What follows a damaged frame may be its torn-off tail, which could pass for a command.
+        elif self._damaged_at is None or _is_abort(line.decode()):
+            self._enqueue("", line.decode())
+
+    def _accept_frame(self, frame: str) -> None:
+        tag, _, text = frame.partition(" ")
+        if tag == self._last_tag:
+            # A retry is answered again and never run again.
+            self.heard_at = ticks_ms()
+            self._serial.write(self._last_reply, len(self._last_reply))
+            return
+        self._last_tag = tag
+        self._last_reply = b""
+        self._in_session = self._in_session or text == "*RST"
+        if self._in_session or _is_abort(text):
+            self._enqueue(tag, text)
+        else:
+            self._fail(tag, ScpiError(errors.NO_SESSION))
+
+    def _enqueue(self, tag: str, text: str) -> None:
+        self.heard_at = ticks_ms()
+        if _is_abort(text) or (tag and text == "*RST"):
+            self._queue.clear()
+        if len(self._queue) < _QUEUE_LENGTH:
+            self._queue.append((tag, self._commands.execute(text)))
+        else:
+            self._fail(tag, ScpiError(errors.INPUT_OVERRUN, "too many commands are waiting"))
+
+    def _advance(self) -> bool:
+        """Let the oldest line run. Returns whether it ended."""
+        tag, job = self._queue[0]
+        try:
+            next(job)
+            return False
+        except StopIteration as end:
+            self._reply(tag, 0, end.value)
+        except ScpiError as error:
+            self._fail(tag, error)
+        except MemoryError:
+            self._fail(tag, ScpiError(errors.OUT_OF_MEMORY))
+        self._queue.pop(0)
+        return True
+
+    def _fail(self, tag: str, error: ScpiError) -> None:
+        if tag:
+            self._reply(tag, error.code, error.text())
+        else:
+            self._errors.push(error)
+
+    def _reply(self, tag: str, code: int, text: str | None) -> None:
+        if tag:
+            body = f"@{tag} {code},{text or ''}".encode()
+            line = body + _checksum(body, len(body)) + b"\n"
+            if tag == self._last_tag:
+                self._last_reply = line
+        elif text is None:
+            return
+        else:
+            line = text.encode() + b"\n"
+        self._serial.write(line, len(line))
+
+
+def _checksum(line: bytes, length: int) -> bytes:
+    return f"*{crc16(line, length):04X}".encode()
+
+
+def _is_abort(text: str) -> bool:
+    return text.split(";")[0].strip().lstrip(":").upper() in ("ABOR", "ABORT")

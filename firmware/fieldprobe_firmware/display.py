@@ -1,0 +1,57 @@
+"""An SSD1306 as eight lines of text. One changed line is sent at a time: a whole frame takes 23 ms."""
+
+from machine import I2C
+
+from .font import glyph
+
+COLUMNS = 21
+LARGE_LINE = 2
+"""This line is drawn twice as large, and so also fills the one below."""
+# Off, page addressing, 128 × 64 the right way up, charge pump, on.
+_SET_UP = b"\x00\xae\x20\x02\x40\xa1\xa8\x3f\xc8\xd3\x00\xda\x12\x81\x7f\xa4\xa6\x8d\x14\xaf"
+_DOUBLED = b"\x00\x03\x0c\x0f\x30\x33\x3c\x3f\xc0\xc3\xcc\xcf\xf0\xf3\xfc\xff"
+
+
+class Display:
+    def __init__(self, i2c: I2C, address: int) -> None:
+        self._i2c = i2c
+        self._address = address
+        self._wanted = [""] * 8
+        self._shown: list[str | None] = []
+        self._lost = False
+
+    def show(self, lines: list[str]) -> None:
+        lines[LARGE_LINE + 1] = lines[LARGE_LINE]
+        self._wanted = lines
+        self._lost = False
+
+    def poll(self) -> bool:
+        """Send one line. Returns whether there may be more. A lost display is tried at the next `show`."""
+        if self._lost or self._shown == self._wanted:
+            return False
+        try:
+            if not self._shown:
+                self._i2c.writeto(self._address, _SET_UP)
+                self._shown = [None] * 8
+            page = next(page for page in range(8) if self._shown[page] != self._wanted[page])
+            self._i2c.writeto(self._address, bytes((0x00, 0xB0 | page, 0x00, 0x10)))
+            self._i2c.writeto(self._address, _pixels(self._wanted[page], page - LARGE_LINE))
+            self._shown[page] = self._wanted[page]
+        except OSError:
+            self._shown = []
+            self._lost = True
+        return True
+
+
+def _pixels(text: str, half: int) -> bytearray:
+    data = bytearray(129)
+    data[0] = 0x40
+    large = half in (0, 1)
+    for index, character in enumerate(text[: COLUMNS // 2 if large else COLUMNS]):
+        for column, bits in enumerate(glyph(character)):
+            if large:
+                at = 1 + 12 * index + 2 * column
+                data[at] = data[at + 1] = _DOUBLED[bits >> 4 * half & 15]
+            else:
+                data[1 + 6 * index + column] = bits
+    return data

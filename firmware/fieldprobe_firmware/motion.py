@@ -1,0 +1,125 @@
+"""Runs one motion task at a time, and holds the task that finds home.
+
+A task is a generator, made before the heap is locked. It yields the microseconds to pause for,
+or 0 to be resumed whenever the table or the sampler has done something.
+"""
+
+from time import ticks_add, ticks_diff, ticks_us
+
+from . import IDLE_US
+from .turntable import Turntable
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Iterator  # noqa: UP035
+
+    Task = Iterator[int]
+
+_BRAKING_CDEG = 300  # Searching is slow enough to stop on an 8° cam.
+_NEAR_HOME_CDEG = 1200
+_EDGE_SEARCH_CDEG = 4500
+
+
+class Motion:
+    def __init__(self, table: Turntable) -> None:
+        self.table = table
+        self._task: Task | None = None
+        self._pause_until = 0
+        self._pausing = False
+        self.fault = ""
+        """Why the last task ended early."""
+        self.missed_steps = 0
+        """How far the step count was out when home was last found."""
+        squared = table.start_speed**2 + 2 * table.acceleration * table.steps(_BRAKING_CDEG)
+        self._search_speed = table.start_speed
+        while self._search_speed < table.max_speed and self._search_speed**2 < squared:
+            self._search_speed += 10
+
+    def busy(self) -> bool:
+        return self._task is not None or self.table.remaining > 0
+
+    def run(self, task: "Task") -> None:
+        self._task = task
+        self._pausing = False
+        self.fault = ""
+
+    def abort(self, reason: str) -> None:
+        if self.busy():
+            self.fault = reason
+        self._task = None
+        self.table.stop()
+
+    def poll(self) -> int:
+        wait = self._resume()
+        return min(wait, self.table.poll(self._task is not None))
+
+    def _resume(self) -> int:
+        if self._task is None:
+            return IDLE_US
+        if self._pausing:
+            wait = ticks_diff(self._pause_until, ticks_us())
+            if wait > 0:
+                return wait
+        # Unlike next(), a for loop learns of the end without an exception, which would allocate.
+        for pause in self._task:
+            self._pausing = pause > 0
+            self._pause_until = ticks_add(ticks_us(), pause)
+            return pause or IDLE_US
+        self._task = None
+        return 0
+
+    def go_to(self, target: int) -> "Task":
+        self.table.move_to(target, self.table.max_speed)
+        while self.table.remaining:
+            yield 0
+        yield self.table.settle_us
+
+    def home(self) -> "Task":
+        """Zero is where the switch opens while the table turns forward. Without a switch it is where the
+        table stood at power-up."""
+        table = self.table
+        self.missed_steps = 0
+        if table.switch is None:
+            for target in range(2):
+                table.move_to(0 if target else -table.steps(100) - 1, table.max_speed)
+                while table.remaining:
+                    yield 0
+            table.homed = True
+            return
+
+        origin = table.position
+        half_turn = table.steps(18000)
+        found = False
+        for leg in range(2):
+            # Searching backward unwinds the cable. A known position allows a fast first leg.
+            if leg:
+                end = -table.steps(_EDGE_SEARCH_CDEG) if table.homed else origin - table.steps(36500)
+                table.move_to(table.position if found else end, self._search_speed)
+            elif table.homed and origin > table.steps(_NEAR_HOME_CDEG):
+                table.move_to(table.steps(_NEAR_HOME_CDEG), table.max_speed)
+            while table.remaining:
+                # The cam also passes the switch a whole turn from home.
+                if table.at_switch() and not (table.homed and table.position > half_turn):
+                    found = True
+                    table.stop()
+                if table.remaining:
+                    yield 0
+
+        closed = False
+        if found:
+            table.move_to(table.position + table.steps(_EDGE_SEARCH_CDEG), table.start_speed)
+            while table.remaining:
+                if table.at_switch():
+                    closed = True
+                elif closed:
+                    table.stop()
+                    self.missed_steps = table.position if table.homed else 0
+                    table.position = 0
+                    table.homed = True
+                    return
+                yield 0
+        table.move_to(origin, table.max_speed)
+        while table.remaining:
+            yield 0
+        table.homed = False
+        self.fault = "the home switch never opened" if closed else "the home switch never closed"

@@ -1,0 +1,54 @@
+"""What the commands that write a capture share."""
+
+from contextlib import closing
+from pathlib import Path
+
+from fieldprobe.cli.progress import ProgressBar
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.saving import require_writable
+from fieldprobe.procedures.scan import Scanning, ScanProgress
+
+
+def check_outputs(out: Path | None, plot: Path | None, overwrite: bool, resuming: bool = False) -> None:
+    """Fail before measuring, not after."""
+    if out and not resuming:
+        require_writable(out, overwrite)
+    if plot:
+        from fieldprobe.figures import require_figure_path
+
+        if not out:
+            raise FieldprobeError("--plot draws the capture, so it needs --out too")
+        if plot.resolve() == out.resolve():
+            raise FieldprobeError("--plot would replace the capture; give it a name of its own")
+        require_figure_path(plot, overwrite)
+
+
+def plot_capture(capture: Path | None, plot: Path | None, overwrite: bool) -> None:
+    if capture and plot:
+        from fieldprobe.figures import save_figure
+        from fieldprobe.views.files import report_views
+
+        save_figure(
+            plot, [chart for view in report_views(capture, ReadOptions()) for chart in view.charts], overwrite
+        )
+
+
+def follow_scan(scanning: Scanning, path: Path | None, speed: float | None) -> ScanProgress:
+    """Show the progress until the scan ends. `speed` is device seconds to a real one, if that is known."""
+    try:
+        with ProgressBar("Scanning") as bar, closing(scanning):
+            for progress in scanning:
+                bar.update(progress.done, progress.total, _detail(progress, speed))
+    except KeyboardInterrupt:
+        remedy = f"; 'fieldprobe scan --resume {path}' completes it" if path and path.exists() else ""
+        raise FieldprobeError(f"the scan was stopped{remedy}") from None
+    return progress
+
+
+def _detail(progress: ScanProgress, speed: float | None) -> str:
+    if progress.done == progress.total:
+        return "returning home"
+    if progress.seconds_left is None:
+        return "homing"
+    return f"{progress.seconds_left / (speed or 1):.0f} s left" + ("" if speed else " in device time")

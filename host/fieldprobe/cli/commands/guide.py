@@ -1,0 +1,110 @@
+"""`fieldprobe guide` and `fieldprobe calibrate detector`: procedures on the probe, step by step."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app, calibrate
+from fieldprobe.cli.options import Json, Overwrite, Plot
+from fieldprobe.cli.probe_options import ProbeOptions, with_probe_options
+from fieldprobe.cli.result_output import Destination, Out
+from fieldprobe.cli.sweep_options import ThreeAntennas
+from fieldprobe.errors import FieldprobeError
+
+_SWEEPS = {"s11": "S11", "q": "S11", "s21": "S21"}
+_PROCEDURES = (*_SWEEPS, "three-antenna", "gain-pair", "gain-substitution", "shielding")
+
+Journal = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Keeps the finished steps. Default: PROCEDURE.journal, until it is done."
+    ),
+]
+Redo = Annotated[list[str] | None, typer.Option(metavar="STEP", help="Take this step again. May repeat.")]
+Frequencies = Annotated[str, typer.Option("--freq", metavar="LIST", help="Such as 50MHz:600MHz:56.")]
+
+
+@app.command()
+@with_probe_options
+def guide(
+    procedure: Annotated[str, typer.Argument(help=", ".join(_PROCEDURES))],
+    probe: ProbeOptions,
+    freq: Frequencies = "",
+    distance: Annotated[str, typer.Option(metavar="D", help="Between the antennas, centre to centre.")] = "",
+    antennas: ThreeAntennas = None,
+    reference: Annotated[
+        str, typer.Option(metavar="ANTENNA|DBI", help="The known antenna, or its gain.")
+    ] = "",
+    material: Annotated[str, typer.Option(metavar="METAL", help="Of the sheet, for the prediction.")] = "",
+    thickness: Annotated[str, typer.Option(metavar="T", help="Of the sheet.")] = "",
+    thru_pad: Annotated[
+        str, typer.Option(metavar="DB", help="A known pad in the thru, with an amplifier.")
+    ] = "",
+    manual: Annotated[bool, typer.Option("--manual", help="Set an outside generator by hand.")] = False,
+    journal: Journal = None,
+    redo: Redo = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save as .json or .csv; a sweep also as Touchstone.")
+    ] = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Sweep or calibrate with the probe, step by step."""
+    if procedure.lower() not in _PROCEDURES:
+        raise FieldprobeError(f"{procedure!r} is not a procedure; use one of {', '.join(_PROCEDURES)}")
+    name = procedure.lower()
+    settings = {"freq": freq, "distance": distance, "reference": reference, "thru-pad": thru_pad}
+    settings |= {"material": material, "thickness": thickness}
+    settings |= {f"antenna-{letter}": spec for letter, spec in zip("abc", antennas or (), strict=False)}
+    destination = Destination(as_json, out, plot, overwrite, _SWEEPS.get(name))
+    _run(name, settings, probe, manual, journal, redo or [], destination)
+
+
+@calibrate.command()
+@with_probe_options
+def detector(
+    probe: ProbeOptions,
+    freq: Annotated[str, typer.Option(metavar="LIST", help="Default: 1MHz,100MHz,500MHz,1GHz.")] = "",
+    levels: Annotated[
+        str, typer.Option(metavar="LIST", help="Default: -50dBm to -10dBm in steps of 10.")
+    ] = "",
+    attenuators: Annotated[
+        str, typer.Option(metavar="LIST", help="Such as 0dB,20dB,40dB, with one level.")
+    ] = "",
+    uncertainty: Annotated[
+        str, typer.Option(metavar="DB", help="Of the levels, k = 2. Default: 0.5dB.")
+    ] = "",
+    journal: Journal = None,
+    redo: Redo = None,
+    out: Out = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Calibrate the detector against known levels, and save that on the probe."""
+    settings = {"freq": freq, "levels": levels, "attenuators": attenuators, "uncertainty": uncertainty}
+    _run("detector", settings, probe, True, journal, redo or [], Destination(as_json, out, plot, overwrite))
+
+
+def _run(
+    name: str,
+    settings: dict[str, str],
+    probe: ProbeOptions,
+    manual: bool,
+    journal: Path | None,
+    redo: list[str],
+    destination: Destination,
+) -> None:
+    from fieldprobe.cli.guiding import conduct
+    from fieldprobe.procedures.guided import GuidedRun
+    from fieldprobe.procedures.methods import PROCEDURES
+
+    path = journal or Path(f"{name}.journal")
+    with probe.connect() as connected:
+        outcome = conduct(GuidedRun(PROCEDURES[name], connected, settings, manual, path), redo)
+    destination.deliver(outcome.result, outcome.sweep)
+    # Left in place, it would make the next run take these steps as its own.
+    if not journal:
+        path.unlink(missing_ok=True)

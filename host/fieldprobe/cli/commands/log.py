@@ -1,0 +1,58 @@
+"""`fieldprobe log`: the log that the probe keeps by itself."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json, Overwrite, Plot
+from fieldprobe.cli.output import print_json, say, warn
+from fieldprobe.cli.probe_options import ProbeOptions, with_probe_options
+from fieldprobe.errors import FieldprobeError
+
+
+@app.command()
+@with_probe_options
+def log(
+    probe: ProbeOptions,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Download the log as a capture.")] = None,
+    erase: Annotated[bool, typer.Option("--erase", help="Then erase what was downloaded.")] = False,
+    start: Annotated[bool, typer.Option("--start", help="Set the probe's clock and start logging.")] = False,
+    stop: Annotated[bool, typer.Option("--stop", help="Stop logging.")] = False,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Download the probe's own log, or start and stop it."""
+    from fieldprobe.cli.capture_output import check_outputs, plot_capture
+    from fieldprobe.cli.progress import ProgressBar
+    from fieldprobe.procedures.log import download_log, erase_log
+
+    if not (out or start or stop) or (erase and not out) or (start and stop):
+        raise FieldprobeError("pass --out FILE (which --erase needs), or one of --start and --stop")
+    check_outputs(out, plot, overwrite)
+    summary = None
+    with probe.connect(with_antenna_table=True) as connected:
+        if stop:
+            connected.query("LOG OFF")
+        if out:
+            with ProgressBar("Downloading") as bar:
+                summary = download_log(connected, out, overwrite, bar.update)
+            if erase:
+                erase_log(connected, summary)
+        if start:
+            connected.query("LOG ON")
+        logging = connected.query("LOG?") == "1"
+    warn(summary.warnings if summary else [])
+    plot_capture(out, plot, overwrite)
+    if as_json:
+        rows = {"rows": summary and summary.rows, "rows_with_time": summary and summary.rows_with_time}
+        print_json(rows | {"file": out and str(out), "logging": logging, "simulated": connected.simulated})
+        return
+    if summary:
+        say(f"{summary.rows} rows saved to {out}" + (", and erased from the probe" if erase else ""))
+    say(
+        f"the probe is {'logging' if logging else 'not logging'}"
+        + (" (SIMULATED)" if connected.simulated else "")
+    )

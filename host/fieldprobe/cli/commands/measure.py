@@ -1,0 +1,200 @@
+"""`fieldprobe measure` and `fieldprobe monitor`: field strength from the probe."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fieldprobe.chain_settings import ChainSettings
+from fieldprobe.cli.app import app
+from fieldprobe.cli.chain_options import with_chain_options
+from fieldprobe.cli.options import ANTENNA_HELP, Json, MethodName, Overwrite, Plot
+from fieldprobe.cli.output import print_json, say, warn
+from fieldprobe.cli.probe_options import Average, Frequency, ProbeOptions, with_probe_options
+from fieldprobe.cli.result_output import print_budget, print_sum
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.flags import EXPLANATIONS, flag_names
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.quantities import format_frequency, parse_duration, parse_frequency, parse_unit
+from fieldprobe_models.levels import FIELD_UNITS
+
+if TYPE_CHECKING:
+    from fieldprobe.procedures.field import FieldMeter
+    from fieldprobe.signal_chain import SignalChain
+
+AntennaName = Annotated[
+    str | None,
+    typer.Option("--antenna", metavar="ANTENNA", help=f"{ANTENNA_HELP} Default: the probe's table."),
+]
+Unit = Annotated[str, typer.Option(metavar="UNIT", help="dBuV/m, V/m, dBuA/m, A/m, uT, dBm or dBuV.")]
+
+
+@app.command()
+@with_chain_options
+@with_probe_options
+def measure(
+    freq: Frequency,
+    probe: ProbeOptions,
+    chain: ChainSettings,
+    options: ReadOptions,
+    antenna: AntennaName = None,
+    unit: Unit = "dBuV/m",
+    average: Average = 16,
+    method: MethodName = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show the sum and the uncertainty budget.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Take one reading of field strength."""
+    from fieldprobe.procedures.field import FieldMeter
+    from fieldprobe.reading_text import decibels_of, in_unit, number_text
+
+    unit, frequency_hz = parse_unit(unit), parse_frequency(freq)
+    signal_chain = _load_chain(antenna, method, chain, options)
+    with probe.connect(signal_chain, with_antenna_table=not antenna, options=options) as connected:
+        meter = FieldMeter(connected, frequency_hz, signal_chain, average)
+        reading = meter.read()
+    budget, decibels = meter.budget(reading), decibels_of(reading, unit)
+    addends = meter.addends(reading.level_dbm) if budget and reading.level_dbm is not None else []
+    warn(meter.warnings)
+    if as_json:
+        print_json(
+            _setup_json(meter)
+            | {
+                key: getattr(reading, key)
+                for key in ("field_dbuv_m", "valid", "flags", "level_dbm", "vmag_v", "vphs_v")
+            }
+            | {"value": None if decibels is None else in_unit(decibels, unit), "unit": unit}
+            | {
+                "uncertainty_db": budget.expanded if budget else None,
+                "sum": [asdict(item) for item in addends],
+            }
+            | {
+                "budget": [asdict(term) | {"standard": term.standard} for term in budget.terms]
+                if budget
+                else None
+            }
+        )
+        return
+    spread = f" ± {budget.expanded:.1f} dB (k = 2)" if budget and unit in FIELD_UNITS else ""
+    marks = "" if reading.valid else f"  [{' '.join(reading.flags)}]"
+    say(f"{number_text(decibels, unit)} {unit}{spread}{marks}")
+    say(_setup_text(meter))
+    for flag, explanation in EXPLANATIONS.items():
+        if reading.flag_bits & flag and not reading.valid:
+            say(f"{flag_names(flag)[0]}: {explanation}")
+    if budget and (explain or chain.has_parts):
+        say()
+        print_sum(addends)
+    if budget and explain:
+        say()
+        print_budget(budget)
+
+
+@app.command()
+@with_chain_options
+@with_probe_options
+def monitor(
+    freq: Frequency,
+    probe: ProbeOptions,
+    chain: ChainSettings,
+    options: ReadOptions,
+    antenna: AntennaName = None,
+    rate: Annotated[float, typer.Option(metavar="N", help="Readings a second.")] = 10,
+    count: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Stop after this many readings.")
+    ] = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="T", help="Stop after this long, such as 10s.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a capture, not the terminal.")
+    ] = None,
+    unit: Unit = "dBuV/m",
+    average: Average = 4,
+    method: MethodName = None,
+    plot: Plot = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Stream readings to the terminal or a file, until Ctrl-C."""
+    from fieldprobe.cli.capture_output import check_outputs, plot_capture
+    from fieldprobe.procedures.field import FieldMeter
+    from fieldprobe.procedures.monitor import Monitor
+    from fieldprobe.reading_text import decibels_of, number_text
+
+    unit, frequency_hz = parse_unit(unit), parse_frequency(freq)
+    seconds = parse_duration(duration) if duration else None
+    check_outputs(out, plot, overwrite)
+    signal_chain = _load_chain(antenna, method, chain, options)
+    with probe.connect(signal_chain, with_antenna_table=not antenna, options=options) as connected:
+        meter = FieldMeter(connected, frequency_hz, signal_chain, average)
+        warn(meter.warnings)
+        if not as_json:
+            say(_setup_text(meter))
+        with Monitor(meter, rate, out, overwrite, count, seconds) as running:
+            try:
+                for readings in running:
+                    for reading in [] if out or as_json else readings:
+                        marks = "" if reading.valid else "  " + " ".join(reading.flags)
+                        value = number_text(decibels_of(reading, unit), unit)
+                        say(f"{reading.device_s:9.3f} s  {value:>8} {unit}{marks}")
+            except KeyboardInterrupt:
+                pass
+    plot_capture(out, plot, overwrite)
+    field = running.field
+    if as_json:
+        counts = {"readings": running.count, "lost": running.lost, "flags": flag_names(field.flag_bits)}
+        figures = {"min_dbuv_m": field.minimum, "max_dbuv_m": field.maximum, "average_dbuv_m": field.average}
+        print_json(
+            _setup_json(meter)
+            | counts
+            | figures
+            | {"device_seconds": running.device_s, "file": out and str(out)}
+        )
+        return
+    shown = field if unit in FIELD_UNITS else running.level
+    low, mean, high = (number_text(value, unit) for value in (shown.minimum, shown.average, shown.maximum))
+    flags = f"; flags seen: {' '.join(flag_names(field.flag_bits))}" if field.flag_bits else ""
+    say(f"{running.count} readings in {running.device_s:.1f} s, {running.lost} lost{flags}")
+    say(
+        f"min {'<' * shown.minimum_is_bound}{low}, average {mean}, max {'>' * shown.maximum_is_bound}{high} {unit}"
+    )
+
+
+def _load_chain(
+    antenna: str | None, method: str | None, chain: ChainSettings, options: ReadOptions
+) -> "SignalChain | None":
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.signal_chain import build_chain
+
+    if antenna:
+        return build_chain(load_antenna(antenna, method, options), chain)
+    if (
+        method
+        or chain.has_parts
+        or chain.antenna_uncertainty_db is not None
+        or chain.antenna_vswr is not None
+    ):
+        raise FieldprobeError("the probe's saved table is used as it is; pass --antenna to change it")
+    return None
+
+
+def _setup_text(meter: "FieldMeter") -> str:
+    antenna = f"{meter.antenna_name} ({meter.method})" if meter.antenna_name else "no antenna table"
+    notes = ["plane-wave equivalent"] * meter.plane_wave_equivalent + ["SIMULATED"] * meter.probe.simulated
+    return ", ".join([f"at {format_frequency(meter.frequency_hz)} with {antenna}", *notes])
+
+
+def _setup_json(meter: "FieldMeter") -> dict[str, object]:
+    return {
+        "frequency_hz": meter.frequency_hz,
+        "antenna": meter.antenna_name,
+        "method": meter.method,
+        "antenna_factor_db": meter.correction.antenna_factor_db,
+        "plane_wave_equivalent": meter.plane_wave_equivalent,
+        "simulated": meter.probe.simulated,
+        "warnings": meter.warnings,
+    }

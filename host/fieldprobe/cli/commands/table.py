@@ -1,0 +1,194 @@
+"""`fieldprobe table`: the fixed-point tables that the probe applies."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fieldprobe.chain_settings import ChainSettings
+from fieldprobe.cli.app import app
+from fieldprobe.cli.chain_options import with_chain_options
+from fieldprobe.cli.options import ANTENNA_HELP, Json, MethodName, Overwrite
+from fieldprobe.cli.output import print_json, print_table, say, warn
+from fieldprobe.cli.probe_options import ProbeOptions, with_probe_options
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.saving import require_writable, save_file
+from fieldprobe.quantities import format_frequency, parse_frequency
+from fieldprobe.tables.binary import KINDS, Table, decode_tables, is_table_file
+
+if TYPE_CHECKING:
+    from fieldprobe.device.probe import Probe
+
+table = typer.Typer(help="Build, upload and list the probe's tables.")
+app.add_typer(table, name="table")
+
+TableFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="The .fpt file to write.")]
+PatternFrequency = Annotated[
+    str | None, typer.Option("--freq", metavar="F", help="Add the pattern at this frequency.")
+]
+Range = Annotated[
+    str | None,
+    typer.Option("--range", metavar="LOW:HIGH", help="Default: all that the antenna is valid over."),
+]
+
+
+@table.command()
+@with_chain_options
+def build(
+    antenna: Annotated[str, typer.Argument(help=ANTENNA_HELP)],
+    out: TableFile,
+    chain: ChainSettings,
+    options: ReadOptions,
+    freq: PatternFrequency = None,
+    span: Range = None,
+    method: MethodName = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Compile an antenna, with its cables and pads, into a file of tables."""
+    require_writable(out, overwrite)
+    tables = _compile(antenna, freq, span, method, chain, options)
+    save_file(out, b"".join(item.encode() for item in tables), overwrite)
+    _print_tables(tables, as_json)
+
+
+@table.command()
+@with_chain_options
+@with_probe_options
+def upload(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE|ANTENNA", help="A .fpt file, or an antenna to compile.")
+    ],
+    probe: ProbeOptions,
+    chain: ChainSettings,
+    options: ReadOptions,
+    freq: PatternFrequency = None,
+    span: Range = None,
+    method: MethodName = None,
+    as_json: Json = False,
+) -> None:
+    """Save tables on the probe, in place of those of the same kind."""
+    if not is_table_file(Path(source)):
+        tables = _compile(source, freq, span, method, chain, options)
+    elif freq or span or method or chain.has_parts:
+        raise FieldprobeError(f"{source} is already compiled; give those options to 'fieldprobe table build'")
+    else:
+        tables = decode_tables(Path(source).read_bytes(), source)
+    with probe.connect() as connected:
+        if not connected.simulated and any(item.note.get("simulated") for item in tables):
+            raise FieldprobeError(
+                f"{source} comes from simulated data, and would falsify a real probe's readings"
+            )
+        for item in tables:
+            connected.upload(item, save=True)
+        _print_tables(_tables_on(connected), as_json, connected)
+
+
+@table.command("list")
+@with_probe_options
+def list_tables(
+    probe: ProbeOptions,
+    file: Annotated[Path | None, typer.Argument(help="A .fpt file. Default: the probe's tables.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the tables on the probe, or in a file."""
+    if file:
+        _print_tables(decode_tables(file.read_bytes(), str(file)), as_json)
+        return
+    with probe.connect(with_antenna_table=True) as connected:
+        _print_tables(_tables_on(connected), as_json, connected)
+
+
+@table.command()
+@with_probe_options
+def download(
+    out: TableFile, probe: ProbeOptions, overwrite: Overwrite = False, as_json: Json = False
+) -> None:
+    """Back up the probe's tables, its detector calibration among them."""
+    require_writable(out, overwrite)
+    with probe.connect(with_antenna_table=True) as connected:
+        tables = _tables_on(connected)
+    if not tables:
+        raise FieldprobeError("the probe has no tables to download")
+    save_file(out, b"".join(item.encode() for item in tables), overwrite)
+    _print_tables(tables, as_json, connected)
+
+
+@table.command()
+@with_probe_options
+def delete(
+    kind: Annotated[str, typer.Argument(help=", ".join(KINDS))], probe: ProbeOptions, as_json: Json = False
+) -> None:
+    """Delete one table from the probe."""
+    if kind not in KINDS:
+        raise FieldprobeError(f"{kind!r} is not a kind of table; use one of {', '.join(KINDS)}")
+    with probe.connect() as connected:
+        connected.query(f"TABL:DEL {kind}")
+        _print_tables(_tables_on(connected), as_json, connected)
+
+
+def _compile(
+    spec: str,
+    freq: str | None,
+    span: str | None,
+    method: str | None,
+    chain: ChainSettings,
+    options: ReadOptions,
+) -> list[Table]:
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.signal_chain import build_chain
+    from fieldprobe.tables.compiler import compile_antenna
+
+    range_hz = None
+    if span:
+        ends = [parse_frequency(text) for text in span.split(":")]
+        if len(ends) != 2 or ends[0] >= ends[1]:
+            raise FieldprobeError(f"{span!r} is not a range; write it like 30MHz:300MHz")
+        range_hz = ends[0], ends[1]
+    antenna = build_chain(load_antenna(spec, method, options), chain)
+    frequency_hz = parse_frequency(freq) if freq else None
+    tables = compile_antenna(antenna, frequency_hz, range_hz)
+    warn(antenna.warnings(frequency_hz or (tables[0].range_hz or antenna.valid_range_hz)))
+    return tables
+
+
+def _tables_on(probe: "Probe") -> list[Table]:
+    warn(probe.problems)
+    return [found for kind in KINDS if (found := probe.table(kind))]
+
+
+def _print_tables(tables: list[Table], as_json: bool, probe: "Probe | None" = None) -> None:
+    simulated = bool(probe and probe.simulated)
+    if as_json:
+        entries = [
+            {
+                "kind": item.kind,
+                "range_hz": item.range_hz,
+                "knots": len(item.knots),
+                "bytes": len(item.encode()),
+            }
+            | {"crc": f"{item.crc:08X}", "name": item.name}
+            | {key: item.note.get(key) for key in ("method", "date", "uncertainty_db")}
+            for item in tables
+        ]
+        print_json({"tables": entries, "simulated": simulated})
+        return
+    rows = [
+        [
+            item.kind,
+            item.name,
+            str(item.note.get("method") or item.note.get("date", "")),
+            " to ".join(dict.fromkeys(map(format_frequency, item.range_hz)))
+            if item.range_hz
+            else "any frequency",
+            str(len(item.knots)),
+            str(len(item.encode())),
+        ]
+        for item in tables
+    ]
+    print_table(["Table", "Of", "Made", "Covers", "Knots", "Bytes"], rows)
+    if probe and not any(item.kind == "detector" for item in tables):
+        say("The detector is uncalibrated; run 'fieldprobe calibrate detector'.")
+    if simulated:
+        say("(SIMULATED probe)")

@@ -1,0 +1,115 @@
+"""The options that say which probe to use, for any command that needs one.
+
+@app.command()
+@with_probe_options
+def measure(probe: ProbeOptions) -> None: ...
+"""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.options import ReadOptions
+from fieldprobe.quantities import parse_field
+
+if TYPE_CHECKING:
+    from fieldprobe.device.probe import Probe
+    from fieldprobe.sim.factory import Simulation
+    from fieldprobe_models.antenna import Antenna
+
+Frequency = Annotated[
+    str, typer.Option("--freq", metavar="F", help="The signal's frequency, such as 145MHz.")
+]
+Average = Annotated[int, typer.Option(metavar="N", help="Conversions to average, 1 to 256.")]
+
+
+@dataclasses.dataclass(frozen=True)
+class SimOptions:
+    sim_antenna: Annotated[
+        str | None, typer.Option(metavar="ANTENNA", help="What is really on the simulated table.")
+    ] = None
+    sim_field: Annotated[
+        str | None, typer.Option(metavar="LEVEL", help="The simulated field, such as 120dBuV/m or 1V/m.")
+    ] = None
+    sim_speed: Annotated[float | None, typer.Option(metavar="X", help="1 is real time.")] = None
+    sim_board: Annotated[str, typer.Option(metavar="BOARD", help="handheld, bench or a config file.")] = (
+        "bench"
+    )
+    sim_seed: Annotated[int, typer.Option(metavar="N", help="Draws the parts' tolerances and the noise.")] = 1
+    sim_uncalibrated: Annotated[bool, typer.Option("--sim-uncalibrated", help="Simulate a fresh probe.")] = (
+        False
+    )
+
+    def simulation(
+        self,
+        antenna: "Antenna | None" = None,
+        with_antenna_table: bool = False,
+        options: ReadOptions | None = None,
+    ) -> "Simulation":
+        """`antenna` is what the user says is connected: the truth too, unless --sim-antenna differs."""
+        from fieldprobe.antenna_spec import load_antenna
+        from fieldprobe.sim.factory import Simulation
+
+        return Simulation(
+            antenna=load_antenna(self.sim_antenna, None, options) if self.sim_antenna else antenna,
+            field_dbuv_m=parse_field(self.sim_field) if self.sim_field else None,
+            speed=self.sim_speed,
+            board=self.sim_board,
+            seed=self.sim_seed,
+            calibrated=not self.sim_uncalibrated,
+            with_antenna_table=with_antenna_table,
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class ProbeOptions(SimOptions):
+    port: Annotated[
+        str | None,
+        typer.Option(metavar="P", help="A serial port, socket://HOST:PORT, or sim. Default: the one Pico."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(SimOptions):
+            if self.port != "sim" and getattr(self, field.name) != field.default:
+                raise FieldprobeError(f"--{field.name.replace('_', '-')} works only with --port sim")
+
+    def connect(
+        self,
+        antenna: "Antenna | None" = None,
+        with_antenna_table: bool = False,
+        options: ReadOptions | None = None,
+    ) -> "Probe":
+        from fieldprobe.connection import connect
+
+        simulation = self.simulation(antenna, with_antenna_table, options) if self.port == "sim" else None
+        return connect(self.port, simulation)
+
+
+def with_probe_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread a parameter of type `ProbeOptions` or `SimOptions` into its options."""
+    signature = inspect.signature(command)
+    (group,) = (
+        item for item in signature.parameters.values() if item.annotation in (SimOptions, ProbeOptions)
+    )
+    fields = sorted(dataclasses.fields(group.annotation), key=lambda field: field.name != "port")
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        values = {field.name: arguments.pop(field.name) for field in fields}
+        command(**arguments, **{group.name: group.annotation(**values)})
+
+    parameters = [item for item in signature.parameters.values() if item is not group]
+    parameters += [
+        inspect.Parameter(
+            field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+        )
+        for field in fields
+    ]
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper

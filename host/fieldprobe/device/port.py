@@ -1,0 +1,86 @@
+"""Serial ports: finding a probe, and the little that the link needs of one."""
+
+import errno
+import time
+from typing import Protocol
+
+import serial
+from serial.tools import list_ports
+
+from fieldprobe.errors import LinkError
+
+_MICROPYTHON_PICO = (0x2E8A, 0x0005)
+
+
+class Port(Protocol):
+    name: str
+
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, timeout_s: float) -> bytes:
+        """Return what has arrived, waiting up to `timeout_s` for the first byte."""
+
+    def now(self) -> float:
+        """Seconds on the clock that timeouts run on, which is virtual for a simulated probe."""
+
+    def close(self) -> None: ...
+
+
+def find_picos() -> list[str]:
+    """The ports with a Pico running MicroPython. No other device is opened or written to."""
+    return sorted(port.device for port in list_ports.comports() if (port.vid, port.pid) == _MICROPYTHON_PICO)
+
+
+def find_probe() -> str:
+    ports = find_picos()
+    if not ports:
+        raise LinkError("no probe found; plug one in, name it with --port, or try --port sim")
+    if len(ports) > 1:
+        raise LinkError(f"several Picos are plugged in ({', '.join(ports)}); choose one with --port")
+    return ports[0]
+
+
+class SerialPort:
+    """A device path, or a pyserial URL such as socket://127.0.0.1:5025."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        try:
+            self._serial = serial.serial_for_url(name, 115200, timeout=0, write_timeout=2, exclusive=True)
+        except (OSError, ValueError) as error:
+            raise LinkError(_why_not_open(name, error)) from error
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._serial.write(data)
+        except OSError as error:
+            raise self._lost() from error
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            self._serial.timeout = timeout_s
+            first = self._serial.read(1)
+            self._serial.timeout = 0
+            return bytes(first + self._serial.read(1 << 16)) if first else b""
+        except OSError as error:
+            raise self._lost() from error
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def close(self) -> None:
+        self._serial.close()
+
+    def _lost(self) -> LinkError:
+        return LinkError(f"lost the connection to {self.name}; check the cable")
+
+
+def _why_not_open(name: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if code == errno.EACCES:
+        return f"no permission to open {name}; join its group (often dialout or uucp) and log in again"
+    if code in (errno.EBUSY, errno.EAGAIN):
+        return f"{name} is in use; close the program that holds it"
+    if code == errno.ENOENT:
+        return f"there is no port {name}; 'fieldprobe ports' lists them, and --port sim needs no hardware"
+    return f"cannot open {name} ({error.__context__ or error}); check the name and that the probe is there"

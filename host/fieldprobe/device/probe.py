@@ -1,0 +1,198 @@
+"""A connected probe."""
+
+import csv
+import json
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+from fieldprobe.device.link import Link
+from fieldprobe.device.port import Port
+from fieldprobe.device.readings import Reading, RecordParser
+from fieldprobe.errors import FieldprobeError, LinkError
+from fieldprobe.quantities import format_frequency
+from fieldprobe.tables.binary import Table, decode_tables
+
+PROTOCOL = 1
+LINK_TIMEOUT_S = 3
+"""A table that is turning stops by itself once the host has been silent this long."""
+DEFAULT_AVERAGE = 4
+_NOT_A_NUMBER = "9.91E37"
+_UPLOAD_CHUNK = 64
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What the probe applies to VMAG at one frequency."""
+
+    slope_v_db: float
+    centre_v: float
+    reference_dbm: float
+    antenna_factor_db: float | None
+    calibrated: bool
+
+
+@dataclass(frozen=True)
+class TurntableStatus:
+    angle_deg: float
+    moving: bool
+    homed: bool
+    at_switch: bool
+    missed_deg: float
+    """How far the step count was out when home was last found."""
+    fault: str
+
+
+def optional_number(text: str) -> float | None:
+    return None if text == _NOT_A_NUMBER else float(text)
+
+
+def split_reply(reply: str) -> list[str]:
+    return next(csv.reader([reply]), [])
+
+
+def check_frequency(frequency_hz: float) -> int:
+    """Round to the probe's 10 Hz resolution."""
+    if not 1e4 <= frequency_hz <= 2.7e9:
+        raise FieldprobeError(
+            f"the AD8302 works from 10 kHz to 2.7 GHz, not at {format_frequency(frequency_hz)}"
+        )
+    return round(frequency_hz / 10) * 10
+
+
+class Probe:
+    """Connecting and closing both stop the motor and the source, and restore the saved tables."""
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        self.link = Link(port)
+        self._greet()
+        self.identity = self.query("*IDN?")
+        *_, self.serial_number, self.firmware_version = self.identity.split(",")
+        if int(self.query("SYST:PROT?")) > PROTOCOL:
+            raise FieldprobeError(
+                f"firmware {self.firmware_version} is newer than this program; upgrade fieldprobe"
+            )
+        self.config: dict[str, Any] = json.loads(self.query("SYST:CONF?"))
+        self.problems = [text for text in split_reply(self.query("SYST:PROB?"))[0].split(" | ") if text]
+        self.query(f"SYST:TIM {LINK_TIMEOUT_S};CLOC {int(time.time())}")
+        self.link.records.clear()
+
+    def _greet(self) -> None:
+        try:
+            self.link.request("*RST", patience_s=1.5)
+        except LinkError:
+            # mpremote leaves the board at its prompt: leave raw mode, and restart.
+            self.port.write(b"\r\x02\r\x04")
+            try:
+                self.link.request("*RST")
+            except LinkError:
+                raise LinkError(
+                    f"no fieldprobe firmware answers on {self.port.name}; install it with 'fieldprobe flash'"
+                ) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        try:
+            self.try_query("*RST")
+        finally:
+            self.port.close()
+
+    @property
+    def simulated(self) -> bool:
+        return self.serial_number == "SIMULATED"
+
+    def query(self, command: str) -> str:
+        """Run a line of SCPI exactly once and return its reply, which is empty for a plain command."""
+        return self.link.request(command)
+
+    def try_query(self, command: str) -> None:
+        """For clearing up, when the link may already be gone and an earlier error matters more."""
+        with suppress(FieldprobeError):
+            self.link.request(command, patience_s=1)
+
+    def ask_bench(self, request: dict[str, Any] | None) -> None:
+        """Have a simulated bench connect what a step needs, or with None put things back."""
+        if self.simulated:
+            self.port.write(b"\nSIM:CONNECT " + json.dumps(request).encode() + b"\n")
+
+    def has_source_for(self, frequency_hz: float) -> bool:
+        return ("adf4351" in self.config and frequency_hz >= 35e6) or (
+            "si5351" in self.config and frequency_hz <= 200e6
+        )
+
+    def tune(self, frequency_hz: float, source: bool = False) -> None:
+        """Say what frequency is being measured, and whether the probe's own source sends it."""
+        frequency = f"FREQ {check_frequency(frequency_hz)}"
+        self.query(f"{frequency};OUTP ON" if source else f"OUTP OFF;{frequency}")
+
+    def set_average(self, conversions: int) -> None:
+        if not 1 <= conversions <= 256:
+            raise FieldprobeError(f"the probe averages 1 to 256 conversions, not {conversions}")
+        self.query(f"AVER {conversions}")
+
+    def read(self) -> Reading:
+        """Take one reading with the present settings."""
+        return RecordParser().reading(self.query("MEAS:REC?").encode())
+
+    def correction(self, frequency_hz: float) -> Correction:
+        slope, centre, reference, factor, calibrated = split_reply(
+            self.query(f"CORR? {check_frequency(frequency_hz)}")
+        )
+        return Correction(
+            float(slope), float(centre), float(reference), optional_number(factor), calibrated == "1"
+        )
+
+    def upload(self, table: Table, save: bool) -> None:
+        """Put a table to use: until the connection ends or, with `save`, for good."""
+        content = table.encode()
+        self.query(f"TABL:BEG {len(content)}")
+        for offset in range(0, len(content), _UPLOAD_CHUNK):
+            self.query(f"TABL:DATA {offset},{content[offset : offset + _UPLOAD_CHUNK].hex()}")
+        self.query("TABL:SAVE" if save else "TABL:APPL")
+
+    def download(self, command: Callable[[int], str]) -> bytes:
+        """Fetch a file in pieces. `command` gives the query for an offset."""
+        content = b""
+        while chunk := self.query(command(len(content))):
+            content += bytes.fromhex(chunk)
+        return content
+
+    def table(self, kind: str) -> Table | None:
+        """The table of this kind that is in use."""
+        content = self.download(lambda offset: f"TABL:READ? {kind},{offset}")
+        return decode_tables(content, f"the probe's {kind} table")[0] if content else None
+
+    def stop(self) -> None:
+        self.query("ABOR")
+
+    def turntable(self) -> TurntableStatus:
+        """Ask at least every `LINK_TIMEOUT_S` while the table turns."""
+        angle, moving, homed, at_switch, missed, fault = split_reply(self.query("TURN:STAT?"))
+        return TurntableStatus(
+            float(angle), moving == "1", homed == "1", at_switch == "1", float(missed), fault
+        )
+
+    def home(self) -> TurntableStatus:
+        return self._move("TURN:HOME")
+
+    def turn_to(self, angle_deg: float) -> TurntableStatus:
+        """Turn to an angle, homing first if need be, and wait until the table is still."""
+        if not self.turntable().homed:
+            self.home()
+        return self._move(f"TURN:ANGL {angle_deg:.2f}")
+
+    def _move(self, command: str) -> TurntableStatus:
+        self.query(command)
+        while (status := self.turntable()).moving:
+            self.link.receive(0.2)
+        if status.fault:
+            raise FieldprobeError(f"the table stopped: {status.fault}; run 'fieldprobe doctor'")
+        return status

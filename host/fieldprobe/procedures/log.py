@@ -1,0 +1,119 @@
+"""Fetches the log that the probe kept by itself, as an ordinary capture."""
+
+import struct
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from fieldprobe.device.probe import Probe
+from fieldprobe.device.readings import Reading
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.capture import CaptureWriter, Cell
+from fieldprobe.formats.saving import require_writable
+from fieldprobe.procedures.field import monitor_row
+from fieldprobe.procedures.metadata import now_utc, probe_metadata
+from fieldprobe_models.levels import DBM_TO_DBUV
+
+VERSION = 1
+_HEADER = struct.Struct("<4sHHII")
+_ROW = struct.Struct("<IIIHHhhhH")
+_MISSING = -32768
+_VOLTS_A_COUNT = 50e-6
+
+
+@dataclass(frozen=True)
+class Segment:
+    """One file of the log."""
+
+    simulated: bool
+    antenna_crc: int
+    detector_crc: int
+    rows: list[tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class LogSummary:
+    rows: int
+    rows_with_time: int
+    warnings: list[str]
+    end: int
+    """Files numbered below this were fetched."""
+
+
+def decode_segment(content: bytes) -> Segment | None:
+    """Returns None for a damaged file."""
+    if len(content) < _HEADER.size or (len(content) - _HEADER.size) % _ROW.size or content[:4] != b"FPLG":
+        return None
+    _, version, simulated, antenna_crc, detector_crc = _HEADER.unpack_from(content)
+    if version > VERSION:
+        raise FieldprobeError(f"the probe's log is of version {version}; upgrade fieldprobe to read it")
+    return Segment(
+        bool(simulated), antenna_crc, detector_crc, list(_ROW.iter_unpack(content[_HEADER.size :]))
+    )
+
+
+def download_log(
+    probe: Probe, path: Path, overwrite: bool = False, on_progress: Callable[[int, int], None] | None = None
+) -> LogSummary:
+    require_writable(path, overwrite)
+    oldest, end, first_of_this_boot = map(int, probe.query("LOG:CAT?").split(","))
+    unix_now, uptime_now = map(int, probe.query("SYST:CLOC?").split(","))
+    rows: list[list[Cell]] = []
+    tables: dict[str, object] = {}
+    warnings = []
+    last_tables = ""
+    names = {table.crc: table.name for kind in ("antenna", "detector") if (table := probe.table(kind))}
+    for number in range(oldest, end):
+        content = probe.download(partial("LOG:READ? {},{}".format, number))
+        segment = decode_segment(content)
+        if segment:
+            used = f"antenna {_table(segment.antenna_crc, names)}; detector {_table(segment.detector_crc, names)}"
+            if used != last_tables:
+                tables[f"tables_from_row_{len(rows)}"] = last_tables = used
+            # Since the last power-up, the uptime dates even the rows from before the clock was set.
+            boot_unix = unix_now - uptime_now if number >= first_of_this_boot and unix_now else None
+            rows += list(_rows(segment, len(rows), boot_unix))
+        elif content:
+            warnings.append(f"log file {number} is damaged and was left out")
+        if on_progress:
+            on_progress(number + 1 - oldest, end - oldest)
+    if not rows:
+        raise FieldprobeError(
+            "the probe's log is empty; press its log button or run 'fieldprobe log --start'"
+        )
+    timed = sum(row[1] is not None for row in rows)
+    if timed < len(rows):
+        warnings.append(
+            f"{len(rows) - timed} rows have no real time: the clock was not set before power was lost"
+        )
+    formula = f"field_dbuv_m = level_dbm + {DBM_TO_DBUV:.2f} + the antenna factor"
+    metadata = probe_metadata(probe) | {"source": "the probe's own log", "field_formula": formula} | tables
+    metadata.pop("started")
+    writer = CaptureWriter.create(path, "monitor", metadata, overwrite)
+    try:
+        writer.write_rows(rows)
+        writer.note(
+            **{f"warning_{index}": text for index, text in enumerate(warnings, 1)}, finished=now_utc()
+        )
+        writer.sync()
+    finally:
+        writer.close()
+    return LogSummary(len(rows), timed, warnings, end)
+
+
+def erase_log(probe: Probe, fetched: LogSummary) -> None:
+    """Erase only what was fetched: the probe may have logged more since."""
+    probe.query(f"LOG:ERAS {fetched.end}")
+
+
+def _table(crc: int, names: dict[int, str]) -> str:
+    return f"{names.get(crc, 'an earlier table')} (CRC {crc:08X})" if crc else "none"
+
+
+def _rows(segment: Segment, first: int, boot_unix: int | None) -> Iterator[list[Cell]]:
+    for index, (uptime_s, unix_s, dahz, vmag, vphs, *values, flags) in enumerate(segment.rows, first):
+        level, phase, field = (None if value == _MISSING else value / 100 for value in values)
+        volts = round(vmag * _VOLTS_A_COUNT, 5), round(vphs * _VOLTS_A_COUNT, 5)
+        reading = Reading(index, uptime_s, dahz * 10, *volts, flags, level, phase, field)
+        yield monitor_row(reading, unix_s or (None if boot_unix is None else boot_unix + uptime_s))

@@ -1,0 +1,83 @@
+"""The RF side of the simulated bench: source, delay line, scene and detector."""
+
+import cmath
+import math
+from typing import Any
+
+from fieldprobe.sim.detector import Detector
+from fieldprobe.sim.display import Ssd1306
+from fieldprobe.sim.scenes import KnownLevel, Scene
+from fieldprobe.sim.synthesisers import Adf4351, Si5351, Synthesiser
+from fieldprobe_models.errors import OutOfRangeError
+
+_FOREVER_US = 1 << 60
+_DETECTOR_LIMIT_HZ = 3e9
+
+
+class Bench:
+    def __init__(self, board: dict[str, Any], detector: Detector) -> None:
+        self.detector = detector
+        self.scene: Scene = KnownLevel(-120)
+        self.outside_hz = 100e6
+        """The frequency of whatever transmits other than the probe's own source."""
+        self.outside_generator = False
+        """Whether an outside generator feeds the splitter in place of the probe's source."""
+        self.low_pass_db = 20.0
+        """How much the filter behind the source takes off its harmonics."""
+        self.display = Ssd1306()
+        self._delay_s = board.get("delay_line", {}).get("delay_ps", 0) * 1e-12
+        self._delayed = False
+        self._synthesisers: dict[str, Synthesiser] = {
+            "si5351": Si5351(board.get("si5351", {}).get("crystal_hz", 25e6)),
+            "adf4351": Adf4351(board.get("adf4351", {}).get("reference_hz", 25e6)),
+        }
+
+    def write(self, now_us: int, part: str, register: int, data: bytes) -> None:
+        if part == "display":
+            self.display.write(data)
+        elif part == "delay":
+            self._delayed = bool(register)
+        else:
+            self._synthesisers[part].write(now_us, register, data)
+
+    def source_hz(self) -> float | None:
+        source = self._source()
+        return source.frequency_hz() if source else None
+
+    def _source(self) -> Synthesiser | None:
+        return next((part for part in self._synthesisers.values() if part.frequency_hz()), None)
+
+    def volts(self, now_us: int, angle_deg: float) -> dict[str, Any]:
+        """The detector's three outputs, and until when they hold."""
+        source = self._source()
+        frequency_hz = self.source_hz() or self.outside_hz
+        until = _FOREVER_US
+        tones = [self._tone(frequency_hz, angle_deg, 1)]
+        if source and now_us < source.locked_at_us:
+            tones, until = [(0, 0)], source.locked_at_us
+        elif self.scene.fed_by_source and source:
+            tones += self._harmonics(source, frequency_hz, angle_deg)
+        elif self.scene.fed_by_source and not self.outside_generator:
+            tones = [(0, 0)]
+        vmag, vphs = self.detector.volts(frequency_hz, tones, self.scene.fed_by_source)
+        return {"volts": [vmag, vphs, self.detector.vref_v], "until": until}
+
+    def _harmonics(
+        self, source: Synthesiser, frequency_hz: float, angle_deg: float
+    ) -> list[tuple[complex, complex]]:
+        tones = []
+        for order, level_dbc in source.harmonics_dbc:
+            if order * frequency_hz <= _DETECTOR_LIMIT_HZ:
+                try:
+                    size = 10 ** ((level_dbc - self.low_pass_db) / 20)
+                    tones.append(self._tone(order * frequency_hz, angle_deg, size))
+                except OutOfRangeError:
+                    continue
+        return tones
+
+    def _tone(self, frequency_hz: float, angle_deg: float, size: float) -> tuple[complex, complex]:
+        reference = self.detector.reference(frequency_hz)
+        signal = reference if self.scene.shares_reference else self.scene.input_a(frequency_hz, angle_deg)
+        if self._delayed:
+            signal *= cmath.exp(-2j * math.pi * frequency_hz * self._delay_s)
+        return size * signal, size * reference

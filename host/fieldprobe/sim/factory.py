@@ -1,0 +1,68 @@
+"""Makes the built-in simulated probe: assembled, calibrated, and set in a field."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+from fieldprobe.antenna_spec import load_antenna
+from fieldprobe.boards import read_board
+from fieldprobe.device.probe import Probe
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.procedures.detector import DETECTOR
+from fieldprobe.procedures.guided import GuidedRun, measure_all
+from fieldprobe.sim.port import SimulatedPort
+from fieldprobe.sim.scenes import AntennaInField
+from fieldprobe.tables.compiler import compile_antenna_factor
+from fieldprobe_models.antenna import Antenna
+from fieldprobe_models.errors import UnavailableError
+
+DEFAULT_ANTENNA = "loop"
+CALIBRATED_AT = "10kHz,100MHz,300MHz,600MHz,900MHz,1.2GHz,1.55GHz,1.9GHz,2.3GHz,2.7GHz"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    antenna: Antenna | None = None
+    """What is really on the table; by default the 5 cm loop."""
+    field_dbuv_m: float | None = None
+    """By default, whatever puts the antenna's peak high in the detector's range."""
+    speed: float | None = None
+    """1 is real time; by default as fast as it goes."""
+    board: str = "bench"
+    seed: int = 1
+    calibrated: bool = True
+    with_antenna_table: bool = True
+    """Whether the probe comes with the antenna's factor saved."""
+
+
+def calibrate(probe: Probe) -> None:
+    run = GuidedRun(DETECTOR, probe, {"freq": CALIBRATED_AT, "uncertainty": "0.2dB"})
+    measure_all(run)
+    run.finish()
+
+
+def build_port(simulation: Simulation) -> SimulatedPort:
+    if simulation.speed is not None and not 0.01 <= simulation.speed < math.inf:
+        raise FieldprobeError(f"--sim-speed must be at least 0.01, not {simulation.speed:g}")
+    antenna = simulation.antenna or load_antenna(DEFAULT_ANTENNA)
+    scene = AntennaInField(antenna, simulation.field_dbuv_m)
+    port = SimulatedPort(read_board(simulation.board), seed=simulation.seed)
+    try:
+        probe = Probe(port)
+        if probe.problems:
+            raise FieldprobeError(f"the firmware refuses the board {simulation.board}: {probe.problems[0]}")
+        if simulation.calibrated:
+            calibrate(probe)
+        if simulation.with_antenna_table:
+            # A pattern file has no antenna factor, and a horn's may lie above the detector's range.
+            with suppress(UnavailableError, FieldprobeError):
+                probe.upload(compile_antenna_factor(antenna), save=True)
+        probe.query("*RST")
+    except BaseException:
+        port.close()
+        raise
+    port.assistant.antenna = simulation.antenna
+    port.connect(scene)
+    port.bench.outside_hz = probe.config["presets_khz"][0] * 1e3
+    port.speed = simulation.speed
+    return port

@@ -1,0 +1,102 @@
+"""The devices that the simulated bench has to hand for sweeps and calibration methods."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from fieldprobe.antenna_spec import load_antenna
+from fieldprobe.methods.shielding import parse_sheet
+from fieldprobe.procedures.methods import reference_antenna, three_models, thru_pad_db
+from fieldprobe.quantities import parse_frequencies, parse_length
+from fieldprobe.sim.scenes import Reflection, Scene, Transmission
+from fieldprobe_models.antenna import Antenna
+from fieldprobe_models.arrays import Complexes, Floats
+from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
+from fieldprobe_models.errors import OutOfRangeError
+from fieldprobe_models.methods.shielding import Sheet, schelkunoff_db
+from fieldprobe_models.wire.pair import couple
+
+_STANDARDS = {"open": 1.0, "short": -1.0, "load": 0.0}
+_LOOPS = ("loop:radius=5cm", "loop:radius=4cm,wire_radius=1.5mm", "loop:radius=6cm,wire_radius=0.8mm")
+_THIN_FOIL = Sheet(1e-7, 3.5e7)
+_HARMONICS = (2, 3, 5)
+_RANGE_LOSS = 0.05
+
+
+def network_for(procedure: str, step: str, settings: Mapping[str, str], antenna: Antenna | None) -> Scene:
+    """`antenna` is what the user said is really there, if anything."""
+    frequencies = np.array(parse_frequencies(settings["freq"]))
+    gain_db = thru_pad_db(settings)
+    if step in _STANDARDS:
+        return Reflection(lambda _: _STANDARDS[step])
+    if step in ("thru", "floor"):
+        return Transmission(lambda _: 10 ** (-gain_db / 20) * (step == "thru"), gain_db)
+    if procedure in ("s11", "q"):
+        default = f"tuned-loop:tuned={np.median(frequencies)}" if procedure == "q" else "dipole"
+        device = antenna or load_antenna(default)
+        return Reflection(_solved(lambda f: _reflection(device.impedance_ohm(f)), frequencies, [device]))
+    if procedure == "s21":
+        return Transmission(_low_pass, gain_db)
+    if procedure == "gain-substitution":
+        return _on_the_range(step, settings, antenna or load_antenna("dipole"), frequencies)
+    distance_m = parse_length(settings["distance"])
+    if procedure == "three-antenna":
+        three = three_models(settings) or [load_antenna(spec) for spec in _LOOPS]
+        pair = [three["ABC".index(name)] for name in step]
+    else:
+        pair = [antenna or load_antenna("loop" if procedure == "shielding" else "dipole")] * 2
+    sheet = parse_sheet(settings["material"], settings["thickness"]) or _THIN_FOIL if step == "with" else None
+
+    def coupling(frequency_hz: Floats) -> Complexes:
+        s21 = couple(pair[0], pair[1], distance_m, frequency_hz, coaxial=procedure == "shielding").s21
+        return s21 * 10 ** (-schelkunoff_db(frequency_hz, sheet, distance_m / 2) / 20) if sheet else s21
+
+    return Transmission(_solved(coupling, frequencies, pair), gain_db)
+
+
+def _reflection(impedance: Complexes) -> Complexes:
+    return (impedance - SYSTEM_IMPEDANCE) / (impedance + SYSTEM_IMPEDANCE)
+
+
+def _low_pass(frequency_hz: float) -> complex:
+    """A third-order Butterworth filter with its corner at 200 MHz."""
+    s = 1j * frequency_hz / 200e6
+    return 1 / ((s + 1) * (s * s + s + 1))
+
+
+def _on_the_range(step: str, settings: Mapping[str, str], test: Antenna, frequencies: Floats) -> Scene:
+    """Each antenna receives the same wave, in proportion to the root of its realised gain."""
+    known = test if step == "test" else reference_antenna(settings).gain
+    if not isinstance(known, Antenna):
+        return Transmission(lambda _: _RANGE_LOSS * 10 ** (known / 20))
+
+    def received(frequency_hz: Floats) -> Complexes:
+        factor = 10 ** (known.antenna_factor_db(frequency_hz) / 20)
+        root_gain = (
+            math.sqrt(4 * math.pi * FREE_SPACE_IMPEDANCE / SYSTEM_IMPEDANCE)
+            * frequency_hz
+            / SPEED_OF_LIGHT
+            / factor
+        )
+        return (_RANGE_LOSS * root_gain).astype(np.complex128)
+
+    return Transmission(_solved(received, frequencies, [known]))
+
+
+def _solved(
+    response: Callable[[Floats], Complexes], frequencies: Floats, antennas: Sequence[Antenna]
+) -> Callable[[float], complex]:
+    """Solve for the sweep and its harmonics at once, which is far quicker than point by point."""
+    highest = min(antenna.valid_range_hz[1] for antenna in antennas)
+    harmonics = np.outer(frequencies, _HARMONICS).ravel()
+    grid = np.unique(np.concatenate([frequencies, harmonics[harmonics <= highest]]))
+    values = response(grid)
+
+    def at(frequency_hz: float) -> complex:
+        nearest = np.argmin(np.abs(grid - frequency_hz))
+        if abs(grid[nearest] / frequency_hz - 1) > 1e-3:
+            raise OutOfRangeError(f"the simulated device is not known at {frequency_hz / 1e6:g} MHz")
+        return complex(values[nearest])
+
+    return at

@@ -1,0 +1,164 @@
+"""The simulated probe as a serial port. Time passes for it only while the host waits on the port."""
+
+import json
+import random
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from fieldprobe.boards import read_board
+from fieldprobe.errors import LinkError
+from fieldprobe.sim.assistant import Assistant
+from fieldprobe.sim.bench import Bench
+from fieldprobe.sim.detector import Detector
+from fieldprobe.sim.process import FirmwareProcess, default_interpreter
+from fieldprobe.sim.scenes import Scene
+from fieldprobe.sim.wiring import build_hardware
+
+_READING_ROOM = 1 << 20
+_BUFFER_BYTES = 4096
+_INPUT_CHUNK = 256
+_PACED_SLICE_S = 0.02
+
+
+class SimulatedPort:
+    """The firmware on a bench built to `board`. `hardware` and `bench` may be altered before first use."""
+
+    name = "sim"
+
+    def __init__(
+        self,
+        board: dict[str, Any] | None = None,
+        *,
+        seed: int = 1,
+        interpreter: str | None = None,
+        start_angle_deg: float = 0.0,
+        start_time_s: float = 0.0,
+        prelude: str = "",
+    ) -> None:
+        self.board = board or read_board("bench")
+        self.interpreter = interpreter or default_interpreter()
+        rng = random.Random(seed)
+        self.bench = Bench(self.board, Detector.drawn(rng))
+        self.assistant = Assistant(self.bench)
+        self.hardware = build_hardware(self.board, rng, start_angle_deg)
+        self.speed: float | None = None
+        """Simulated seconds to a real one; None runs as fast as it goes."""
+        self.table: dict[str, Any] = {}
+        """Where the table really is, and what its motor has done since power-up."""
+        self.plugged_in = True
+        self._folder = tempfile.TemporaryDirectory(prefix="fieldprobe-sim-")
+        self.flash = Path(self._folder.name)
+        (self.flash / "config.json").write_text(json.dumps(self.board), encoding="utf-8")
+        self._prelude = prelude
+        self._process: FirmwareProcess | None = None
+        self._now_us = round(start_time_s * 1e6)
+        self._wall_due = 0.0
+        self._to_probe = bytearray()
+        self._from_probe = bytearray()
+        self._faults: dict[str, Any] = {"absent": [], "pressed": [], "switch_stuck": "", "miss_steps": 0}
+        self._changed = True
+
+    def now(self) -> float:
+        return self._now_us / 1e6
+
+    def write(self, data: bytes) -> None:
+        self._require_cable()
+        self._to_probe += self.assistant.overhear(data)
+        self._changed = True
+
+    def read(self, timeout_s: float) -> bytes:
+        self._require_cable()
+        end_us = self._now_us + max(1, round(timeout_s * 1e6))
+        while not self._from_probe and self._now_us < end_us:
+            self._run(end_us - self._now_us, _READING_ROOM)
+        received = bytes(self._from_probe)
+        self._from_probe.clear()
+        return received
+
+    def wait(self, seconds: float) -> None:
+        """Let time pass while nobody reads the port."""
+        end_us = self._now_us + round(seconds * 1e6)
+        while self._now_us < end_us:
+            self._run(end_us - self._now_us, max(0, _BUFFER_BYTES - len(self._from_probe)))
+            if not self.plugged_in:
+                self._from_probe.clear()
+
+    def connect(self, scene: Scene) -> None:
+        self.bench.scene = scene
+        self._changed = True
+
+    def inject(self, **faults: Any) -> None:
+        """Set `absent` (I2C addresses), `switch_stuck` ("open", "closed" or "") or `miss_steps`."""
+        self._faults |= faults
+        self._changed = True
+
+    def press(self, button: str) -> None:
+        for pins in ([self.board["buttons"][button]], []):
+            self.inject(pressed=pins)
+            self.wait(0.1)
+
+    def power_cycle(self) -> None:
+        """Cut the power without warning. The flash and the table's position remain."""
+        if self._process:
+            self._process.kill()
+        self._process = None
+        self._to_probe.clear()
+        self._changed = True
+        if self.table:
+            self.hardware["table"]["position"] = self.table["position"]
+
+    def close(self) -> None:
+        self.power_cycle()
+        self._folder.cleanup()
+
+    def _require_cable(self) -> None:
+        if not self.plugged_in:
+            raise LinkError("the probe was unplugged; plug it in again")
+
+    def _run(self, microseconds: int, room: int) -> None:
+        if self._process is None:
+            self._process = FirmwareProcess(self.interpreter, self.flash, self._prelude)
+            self._converse(self.hardware | {"now": self._now_us})
+        if self.speed:
+            microseconds = min(microseconds, max(1, round(_PACED_SLICE_S * self.speed * 1e6)))
+        # The stand-in shares the firmware's small heap, so it is fed in pieces.
+        chunk = self._to_probe[:_INPUT_CHUNK]
+        del self._to_probe[:_INPUT_CHUNK]
+        if self._to_probe:
+            microseconds = min(microseconds, 10_000)
+        order = {"run": microseconds, "room": room, "input": chunk.hex()}
+        if self._changed:
+            order["changes"] = dict(self._faults)
+            self._faults["miss_steps"] = 0
+            self._changed = False
+        before_us = self._now_us
+        self._converse(order)
+        self._keep_pace((self._now_us - before_us) / 1e6)
+
+    def _converse(self, message: dict[str, Any]) -> None:
+        """Answer the stand-in's questions until its slice of time ends."""
+        assert self._process
+        try:
+            while True:
+                report = self._process.exchange(message)
+                self._now_us = report["now"]
+                self._from_probe += bytes.fromhex(report["output"])
+                for at_us, part, register, data in report["events"]:
+                    self.bench.write(at_us, part, register, bytes.fromhex(data))
+                if "reboot" in report:
+                    return self.power_cycle()
+                if "table" in report:
+                    self.table = report["table"] or {}
+                    return None
+                message = self.bench.volts(self._now_us, report["angle"]) if "angle" in report else {}
+        except BaseException:
+            self.power_cycle()  # The two sides are out of step, and only a fresh start mends that.
+            raise
+
+    def _keep_pace(self, simulated_s: float) -> None:
+        if self.speed:
+            now = time.monotonic()
+            self._wall_due = max(self._wall_due, now - 0.25) + simulated_s / self.speed
+            time.sleep(max(0.0, self._wall_due - now))
