@@ -8,6 +8,7 @@ import pytest
 from fieldprobe.antenna_spec import load_antenna
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats.result_file import read_result, save_result
+from fieldprobe.formats.sweep_file import read_sweep
 from fieldprobe.result_antenna import result_antenna
 from fieldprobe.results import Column, Figure, Input, Result, Table, frequency_axis
 from fieldprobe_models.errors import OutOfRangeError, UnavailableError
@@ -113,3 +114,18 @@ def test_a_newer_or_damaged_file_is_refused(tmp_path, change, message):
     path.write_text(json.dumps(document))
     with pytest.raises(FieldprobeError, match=message):
         read_result(path)
+
+
+def test_the_stored_version_1_result_opens():
+    result = read_result(STORED / "result_v1.json")
+    assert (result.kind, result.simulated, result.settings["distance_m"]) == ("three-antenna", True, 0.15)
+    assert result.budgets[0].expanded == pytest.approx(0.57, abs=0.01)
+    assert result_antenna(result, "B").antenna_factor_db(100e6) == pytest.approx([46.46], abs=0.01)
+
+
+def test_the_stored_version_1_sweep_keeps_its_flags():
+    sweep = read_sweep(STORED / "sweep_v1.s2p")
+    assert sweep.simulated
+    assert np.angle(sweep.values[0], deg=True) == pytest.approx(-50)
+    assert sweep.flags["phase_ambiguous"].tolist() == [False, True, True]
+    assert sweep.flags["under_range"].tolist() == [False, False, True]

@@ -6,6 +6,7 @@ import pytest
 import skrf
 
 from fieldprobe.antenna_spec import load_antenna
+from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats.antenna_files import read_antenna_file
 from fieldprobe.methods.sweep import sweep_from_readings
 from fieldprobe.methods.three_antenna import calibrate_three_antennas
@@ -101,7 +102,8 @@ def test_the_near_field_without_geometry_is_warned_of_and_serves_as_no_antenna(c
     assert "near field" in outcome.err
     assert "--antennas" in outcome.err
     assert outcome.json["antennas"][0]["points"][0]["flags"] == ["near_field"]
-    assert "every point" in cli("field", "0dBm", "--antenna", "cal.json:A", "--freq", "100MHz").error
+    with pytest.raises(FieldprobeError, match="every point"):
+        read_antenna_file(Path("cal.json:A"))
 
 
 def test_a_saved_calibration_is_an_antenna_with_its_uncertainty(cli):
