@@ -80,7 +80,10 @@ def measure_shielding(
     flags[UNDER_RANGE] = without.flags[UNDER_RANGE] | (reference < _FLOOR_MARGIN * floor)
     flags[OVER_RANGE] = with_sheet.flags[OVER_RANGE]
     lost = flags[UNDER_RANGE] | flags[OVER_RANGE]
-    limited = with_sheet.flags[UNDER_RANGE] | (leak < _FLOOR_MARGIN * floor) | without.flags[OVER_RANGE]
+    buried = leak < _FLOOR_MARGIN * floor
+    # One point that stands out between two buried ones is a peak of the noise.
+    buried[1:-1] |= buried[:-2] & buried[2:]
+    limited = with_sheet.flags[UNDER_RANGE] | buried | without.flags[OVER_RANGE]
     bound = limited & ~lost
     # Noise may have cancelled part of the signal, so a bound allows for both together.
     effectiveness = amplitude_db(reference) - amplitude_db(

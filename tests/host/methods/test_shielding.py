@@ -50,3 +50,8 @@ def test_the_command_sets_the_prediction_beside_it_and_marks_bounds(cli):
     assert "--thickness" in cli(*line, *sheet[:2]).error
     assert "aluminium" in cli(*line, "--material", "wood", *sheet[2:]).error
     assert "amplify" in cli("shielding", "foil.s2p", "air.s2p").err
+
+
+def test_a_lone_peak_of_the_noise_is_no_measurement():
+    leak = np.where(np.arange(len(F)) == 100, 3e-5, 1e-5)
+    assert measure_shielding(s21(F, BARE), s21(F, leak), -100.0).tables[0].flags["lower_bound"].all()
