@@ -81,4 +81,5 @@ def compare_with_expected(
     model = Pattern(capture.columns["angle_deg"], capture.columns["expected_dbm"])
     name = capture.metadata.get("antenna", "the antenna")
     fit = compare_patterns(source.pattern, model, floor_db, offset_deg)
-    return Theory(name, "the probe's table", source.frequency_hz, model, fit)
+    method = ", ".join(filter(None, [capture.metadata.get("method"), "as the probe's table"]))
+    return Theory(name, method, source.frequency_hz, model, fit)

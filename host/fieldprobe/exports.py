@@ -20,7 +20,7 @@ from fieldprobe.formats.capture import is_capture
 from fieldprobe.formats.msi import format_msi
 from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.pattern_file import PatternFile
-from fieldprobe.formats.patterns import read_pattern
+from fieldprobe.formats.patterns import read_pattern, table_cut
 from fieldprobe.formats.spreadsheet import as_text_cell
 from fieldprobe.formats.text import read_text
 from fieldprobe_models.antenna import Antenna
@@ -89,12 +89,7 @@ def export_antenna(
 def pattern_of(antenna: Antenna, frequency_hz: float | None) -> PatternFile:
     """A table's own points, or a model's cut at 1° steps in dB below its peak."""
     if isinstance(antenna, PatternTable):
-        pattern = antenna.pattern_at(frequency_hz)
-        own = next(frequency for frequency, cut in antenna.patterns.items() if cut is pattern)
-        gain, simulated = antenna.peak_gain_dbi, antenna.simulated
-        return PatternFile(
-            antenna.name, pattern, antenna.unit, own or frequency_hz, gain, simulated, {}, antenna.notes
-        )
+        return table_cut(antenna, frequency_hz)
     model, angles, gain = antenna_pattern(antenna, frequency_hz), np.arange(360.0), None
     at_hz = as_floats(frequency_hz or 0)
     with suppress(UnavailableError):

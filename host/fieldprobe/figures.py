@@ -28,7 +28,7 @@ _ROLES: dict[str, dict[str, Any]] = {
     "measured": {"linewidth": 1.6},
     "theory": {"linewidth": 1.4, "linestyle": "--"},
     "bound": {"linewidth": 1.2, "linestyle": ":", "color": "#444444"},
-    "flagged": {"linestyle": "none", "marker": "x", "markersize": 4, "color": "#777777"},
+    "flagged": {"linestyle": "none", "marker": "x", "markersize": 4.5},
 }
 # A dollar sign in a user's name must not start a formula.
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9.5, "svg.hashsalt": "fieldprobe"}
@@ -136,7 +136,7 @@ def _polar_axes(axes: Any, chart: Chart) -> float:
     axes.set_yticks(top - np.arange(0, POLAR_RANGE_DB, 10))
     axes.set_thetagrids(range(0, 360, 30))
     axes.set_theta_zero_location("N")
-    axes.set_rlabel_position(255)
+    axes.set_rlabel_position(272)
     axes.tick_params(axis="y", labelsize=8, labelcolor="#555555")
     axes.set_xlabel(f"Rings: {_plain(chart.y_label)}")
     return float(top - POLAR_RANGE_DB)

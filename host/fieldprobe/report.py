@@ -20,7 +20,7 @@ def render_report(views: Sequence[View], title: str | None = None, remarks: Sequ
     first = views[0]
     title, simulated = title or first.title, any(view.simulated for view in views)
     style = resources.files("fieldprobe").joinpath("report.css").read_text(encoding="utf-8")
-    banner = "<strong>SIMULATED.</strong> This page holds data from the simulated bench, not a measurement."
+    banner = "<strong>SIMULATED.</strong> This page holds simulated data, not a measurement."
     made = f"Made by fieldprobe {metadata.version('fieldprobe')} on {datetime.now(UTC):%Y-%m-%d at %H:%M} UTC"
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

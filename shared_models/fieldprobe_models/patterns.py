@@ -67,6 +67,10 @@ class Pattern:
 
     def with_gaps(self) -> tuple[Floats, Floats]:
         """Angles and levels once round and back to the first point, with a NaN in each unmeasured arc."""
+        return self._closed_curve
+
+    @cached_property
+    def _closed_curve(self) -> tuple[Floats, Floats]:
         gaps = np.flatnonzero(self.gap_follows)
         angles = np.insert(self.angles_deg, gaps + 1, (self.angles_deg + self.steps_deg / 2)[gaps])
         levels = np.insert(self.levels_db, gaps + 1, np.nan)

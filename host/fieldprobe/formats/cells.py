@@ -11,7 +11,7 @@ from fieldprobe.formats.units import unit_named
 BLANKS = " "
 """Stands for any run of white space as a separator."""
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)
-_COMMENT = re.compile(r'\s*"?\s*(?:#(?!N/A|NV|DIV|VALUE|NUM|REF|##)|!|%|//|\*|;\s*[^\W\d])')
+_COMMENT = re.compile(r'\s*+"?\s*+(?:#(?!N/A|NV|DIV|VALUE|NUM|REF|##)|!|%|//|\*|;\s*[^\W\d])')
 _TRAILING_COMMENT = re.compile(r"\s(?:#|!|//)(?:\s.*|[a-z].*)?$")
 _MISSING = frozenset(["", "-", "--", "---", "—", "–", "?", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"])
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "˚": "°", "\u200b": None})
@@ -51,6 +51,15 @@ def split_line(line: str, separator: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def plain_row(separator: str) -> re.Pattern[str]:
+    """Matches a line that starts with a number and that `str.split` takes apart as `split_line` would."""
+    if separator == BLANKS:
+        return re.compile(r'\s*-?[0-9]{1,20}(?:[.,][0-9]{1,20})?(?:[eE][-+]?[0-9]{1,3})?\s[^"#!/]*')
+    marks, between = "." if separator == "," else ".,", re.escape(separator)
+    number = rf"-?[0-9]{{1,20}}(?:[{marks}][0-9]{{1,20}})?(?:[eE][-+]?[0-9]{{1,3}})?"
+    return re.compile(rf'{number}(?:{between}[^\s"#!/{between}]+)+')
 
 
 def find_separator(lines: Sequence[str]) -> str:

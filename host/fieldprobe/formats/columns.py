@@ -13,7 +13,8 @@ from fieldprobe.formats.units import ANGLE_UNITS, VAGUE, unit_named, units_in_pr
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS, parse_frequency
 from fieldprobe_models.arrays import Bools, Floats
 
-NO_VALUE_FLAGS = ("under_range", "over_range", "sensor_fault", "lower_bound", "outside_model", "flagged")
+# Any of our flags spoils a value in dB, but for these.
+_SPOILING_FLAG = r"flagged|(?!phase_|no_antenna|outside_table)[a-z]+_[a-z_]+"
 _BOUND = r"uncert|unsicher|incert|error|±|\+/-|sigma|std|lower|upper|(?<![a-z])(min|max|u|unc|tol)(?![a-z])"
 
 
@@ -74,7 +75,7 @@ def choose_columns(table: Table, x_kind: Quantity, y_kind: Quantity) -> tuple[Co
             f"add a first column that gives the {x_kind.noun}"
         )
     xs = x_kind.columns_in(table)
-    xs = [column for column in xs if len(set(column.cells)) > 1] or xs
+    xs = [column for column in xs if column.varies] or xs
     others = [c for kind in (ANGLE, FREQUENCY, TIME) for c in kind.columns_in(table)]
     ys = [column for column in y_kind.columns_in(table) if column not in xs]
     if len(named := [column for column in y_kind.named_in(table) if column in ys]) == 1 and _is_specific(
@@ -229,10 +230,10 @@ def is_simulated(table: Table) -> bool:
     return in_column or any(re.match(r"\W*# simulated\W+yes", line) for line in table.preamble)
 
 
-def flagged_rows(table: Table, *flags: str) -> Bools:
-    """The rows of one of our own exports that carry any of these flags."""
+def flagged_rows(table: Table, flag: str = _SPOILING_FLAG) -> Bools:
+    """The rows of one of our own exports with a flag that matches this expression."""
     cells = next(
         (column.cells for column in table.columns if column.name == "flags"), [""] * len(table.lines)
     )
-    spoiled = {cell for cell in set(cells) if set(cell.split()) & set(flags)}
+    spoiled = {cell for cell in set(cells) if any(re.fullmatch(flag, word) for word in cell.split())}
     return np.array([cell in spoiled for cell in cells])

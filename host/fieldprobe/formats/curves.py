@@ -13,7 +13,7 @@ from fieldprobe.formats.columns import FREQUENCY, TIME, Quantity, require_unit, 
 from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.table import Column, Table, parse_table, read_table
 from fieldprobe.formats.text import read_text
-from fieldprobe.formats.touchstone import is_touchstone, read_touchstone
+from fieldprobe.formats.touchstone import is_simulated_sweep, is_touchstone, read_touchstone
 from fieldprobe.formats.units import VOLTAGE_UNITS, units_in_prose
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS
 from fieldprobe_models.arrays import Floats, amplitude_db
@@ -106,7 +106,7 @@ def _rows_by_frequency(table: Table, kind: Quantity) -> _Rows:
     unit = require_unit(table, x_column, "x", FREQUENCY_UNITS, "MHz")
     frequencies = table.numbers(x_column) * FREQUENCY_UNITS[unit]
     columns.require_one_cut(table, x_column, y_column, frequencies)
-    flagged = columns.flagged_rows(table, *columns.NO_VALUE_FLAGS)
+    flagged = columns.flagged_rows(table)
     usable = columns.complete_rows(table, frequencies, np.where(flagged, np.nan, table.numbers(y_column)))
     if (frequencies < 0).any() or not (frequencies[usable] > 0).any():
         flag = table.options.flag("columns")
@@ -196,7 +196,8 @@ def read_loss(path: Path, options: ReadOptions | None = None) -> Curve:
     kept = network.f > 0
     if network.nports != 2 or not network.s[kept, 1, 0].any():
         raise FieldprobeError(f"{path} has no S21, so it gives no loss; measure the cable as a two-port")
-    return Curve(Path(path).name, network.f[kept], -amplitude_db(network.s[kept, 1, 0]))
+    loss = -amplitude_db(network.s[kept, 1, 0])
+    return Curve(Path(path).name, network.f[kept], loss, simulated=is_simulated_sweep(network))
 
 
 def loss_from(table: Table) -> Curve:

@@ -18,7 +18,7 @@ def table_kind(table: Table, over_frequency: Kind | None = None) -> Kind:
     if options.kind:
         return options.kind
     chosen = [table.column(key) for key in options.columns] or table.numeric_columns
-    varying = [column for column in chosen[: 1 if options.columns else None] if len(set(column.cells)) > 1]
+    varying = [column for column in chosen[: 1 if options.columns else None] if column.varies]
     given = {unit_named(unit) for unit in (options.x_unit, options.y_unit) if unit}
     units = given | {column.unit for column in chosen}
     units |= {unit for line in table.preamble[-60:] for unit in units_in_prose(line)}

@@ -19,9 +19,10 @@ from fieldprobe.formats.text import read_text
 from fieldprobe.formats.touchstone import is_touchstone
 from fieldprobe.formats.units import ANGLE_UNITS, DECIBEL_LEVELS
 from fieldprobe.quantities import FREQUENCY_UNITS, format_frequency, parse_frequency
+from fieldprobe.result_antenna import read_result_antenna
 from fieldprobe_models.arrays import Floats
 from fieldprobe_models.patterns import Pattern, wrapped_angle
-from fieldprobe_models.tabulated import SAME_FREQUENCY
+from fieldprobe_models.tabulated import SAME_FREQUENCY, PatternTable
 
 # Decibels for each factor of ten.
 _LINEAR_UNITS = dict.fromkeys(("V", "mV", "µV", "V/m", "mV/m", "µV/m", "A/m"), 20) | dict.fromkeys(
@@ -51,11 +52,23 @@ def read_patterns(path: Path, options: ReadOptions | None = None) -> list[Patter
         return scan_patterns(parse_capture(text, str(path)), path.name, options)
     if is_msi(path, text):
         return [oriented(parse_msi(text, path, options), options)]
-    if is_touchstone(path, text) or text.lstrip().startswith("{"):
+    antenna = read_result_antenna(path) if text.lstrip().startswith("{") else None
+    if isinstance(antenna, PatternTable):
+        return [oriented(table_cut(antenna), options)]
+    if antenna or is_touchstone(path, text):
         raise FieldprobeError(
             f"{path} holds no pattern; give a scan, an MSI file or a table of angle and level"
         )
     return [pattern_from(parse_table(text, path, options))]
+
+
+def table_cut(antenna: PatternTable, frequency_hz: float | None = None) -> PatternFile:
+    pattern = antenna.pattern_at(frequency_hz)
+    own = next(frequency for frequency, cut in antenna.patterns.items() if cut is pattern)
+    gain, simulated = antenna.peak_gain_dbi, antenna.simulated
+    return PatternFile(
+        antenna.name, pattern, antenna.unit, own or frequency_hz, gain, simulated, {}, antenna.notes
+    )
 
 
 def one_cut(cuts: list[PatternFile], options: ReadOptions, frequency_hz: float | None = None) -> PatternFile:
@@ -139,7 +152,7 @@ def pattern_from(table: Table) -> PatternFile:
     angles, values = _degrees(table, x_column), table.numbers(y_column)
     columns.require_one_cut(table, x_column, y_column, angles)
     # An exported scan keeps its flagged points, so that they stay gaps.
-    flagged = columns.flagged_rows(table, *columns.NO_VALUE_FLAGS)
+    flagged = columns.flagged_rows(table)
     values = np.where(flagged, np.nan, values)
     if flagged.any():
         table.note(f"{flagged.sum()} of {len(flagged)} points are flagged and left out")
@@ -234,7 +247,7 @@ def _check_repeats(table: Table, pattern: Pattern, angles: Floats, levels: Float
 def _frequency_hz(table: Table) -> float | None:
     """The frequency, if one column gives the same on every row and names its unit."""
     for column in FREQUENCY.columns_in(table):
-        if column.unit in FREQUENCY_UNITS and len(set(column.cells)) == 1:
+        if column.unit in FREQUENCY_UNITS and not column.varies:
             hertz = float(table.numbers(column)[0]) * FREQUENCY_UNITS[column.unit]
             return round(hertz, 4) if hertz > 0 else None
     return None

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import compress, zip_longest
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from fieldprobe.formats import cells as cell_rules
 from fieldprobe.formats.cells import BLANKS, is_comment, is_missing, is_number, match_number, split_line
 from fieldprobe.formats.headings import find_headings
 from fieldprobe.formats.options import ReadOptions
-from fieldprobe.formats.text import read_text
+from fieldprobe.formats.text import MAX_BYTES, read_text
 from fieldprobe.formats.units import unit_named
 from fieldprobe.quantities import FREQUENCY_UNITS
 from fieldprobe_models.arrays import Bools, Floats
@@ -27,6 +27,8 @@ _BROKEN_HEADING = re.compile(
     r'(?:^|(?<=[,;\t]))"[^"\n]{0,80}(?:\n[^"\n]{0,80}){1,2}"(?=[,;\t\n])', re.MULTILINE
 )
 
+Row = tuple[str, ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -37,6 +39,10 @@ class Column:
     unit: str | None
     cells: list[str]
     numeric: bool
+
+    @property
+    def varies(self) -> bool:
+        return any(cell != self.cells[0] for cell in self.cells)
 
     @property
     def label(self) -> str:
@@ -174,8 +180,10 @@ def parse_table(text: str, path: Path, options: ReadOptions) -> Table:
     # A spreadsheet keeps a line break inside a heading.
     head = _BROKEN_HEADING.sub(lambda cell: cell[0].replace("\n", " "), text[:4000])
     lines = (head + text[4000:]).split("\n")
-    content = [line for line in lines if line.strip(' \t,;|"') and not is_comment(line)]
-    sample = _sample(content)
+    filled = [line for line in lines if line.strip(' \t,;|"')]
+    # Looking for comments on every line is slow, and needed only if they crowd the rows out of the sample.
+    sample = [line for line in _sample(filled) if not is_comment(line)]
+    sample = sample if len(sample) > 30 else _sample([line for line in filled if not is_comment(line)])
     separator = cell_rules.find_separator([line[:20_000] for line in sample])
     shapes = [_number_places(split_line(line, separator)) for line in sample]
     if not any(shapes):
@@ -191,10 +199,11 @@ def parse_table(text: str, path: Path, options: ReadOptions) -> Table:
         under_header = any(names) and first != names[0] and len(split_line(line, separator)) == width
         if under_header or is_missing(first) or re.match(r"[-+]?\d", first):
             _note_if_row(table, line, places)
-    for index, cells in zip(range(width), zip_longest(*rows, fillvalue=""), strict=False):
+    for index in range(width):
+        cells = [row[index] if index < len(row) else "" for row in rows]
         top = match_number(next((cell for cell in cells if cell), ""))
         unit = units[index] or (unit_named(top["unit"]) if top and top["unit"] else None)
-        table.columns.append(Column(index + 1, names[index], unit, list(cells), index in places))
+        table.columns.append(Column(index + 1, names[index], unit, cells, index in places))
     return _with_unit_columns(table)
 
 
@@ -216,12 +225,18 @@ def _usual_places(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
     return max((shape for shape, _ in counts.most_common(20)), key=support)
 
 
-def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> list[list[str]]:
+def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> list[Row]:
     """Return the data rows, and fill in the table's preamble and line numbers."""
-    rows: list[list[str]] = []
+    rows: list[Row] = []
     stray: list[int] = []
     key = places[0]
+    is_plain = cell_rules.plain_row(table.separator).fullmatch
+    at = None if table.separator == BLANKS else table.separator
     for number, line in enumerate(lines, 1):
+        if rows and not (key or stray) and is_plain(line):
+            rows.append(tuple(line.split(at)))
+            table.lines.append(number)
+            continue
         cells = split_line(line, table.separator)
         keyed = len(cells) > key and is_number(cells[key]) and not is_comment(line)
         if rows and keyed:
@@ -239,7 +254,7 @@ def _collect_rows(table: Table, lines: list[str], places: tuple[int, ...]) -> li
             if cells:
                 table.preamble.append(line)
             continue
-        rows.append(cells)
+        rows.append(tuple(cells))
         table.lines.append(number)
     if not rows:
         raise table.error("no row holds a full set of numbers; give a file with one row for each point")
@@ -261,12 +276,12 @@ def _starts_table(cells: list[str], places: tuple[int, ...]) -> bool:
     return len(found) >= min(2, len(places)) and all(map(is_number, found))
 
 
-def _check_widths(table: Table, rows: list[list[str]], places: tuple[int, ...]) -> int:
+def _check_widths(table: Table, rows: list[Row], places: tuple[int, ...]) -> int:
     """Return the number of columns, having made sure that no row's cells have slipped sideways."""
     widths = Counter(map(len, rows))
     usual = max(widths.most_common(1)[0][0], places[-1] + 1)
-    if max(widths) > MAX_COLUMNS:
-        raise table.error(f"a row has over {MAX_COLUMNS} cells; give each point a row of its own")
+    if max(widths) > MAX_COLUMNS or max(widths) * len(rows) > MAX_BYTES:
+        raise table.error(f"a row has too many cells ({max(widths)}); give each point a row of its own")
     above = split_line(table.preamble[-1], table.separator) if table.preamble else []
     named = len(above) if table.separator != BLANKS else 0
     remedy = "; with decimal commas, separate by semicolons" if table.separator == "," else ""

@@ -1,11 +1,18 @@
 """The view of a monitor capture, and what any capture says about its flags and its uncertainty."""
 
+import math
+
 import numpy as np
 
 from fieldprobe.charts import Chart, Series
 from fieldprobe.flags import Flag
 from fieldprobe.formats.capture import Capture
 from fieldprobe.views.view import View, frequency_span, labelled, with_unit
+from fieldprobe_models.detector import detector_uncertainty
+from fieldprobe_models.methods.uncertainty import Budget, Term
+
+_UNCERTAINTY_LABELS = {"uncertainty_db": "Expanded (k = 2), dB", "uncertainty_terms": "Standard terms, dB"}
+_NOT_FOR_READING = ("pattern_table", "frequency_hz", "frequencies")
 
 
 def flag_counts(capture: Capture) -> dict[str, int]:
@@ -16,12 +23,30 @@ def flag_counts(capture: Capture) -> dict[str, int]:
 def describe_capture(view: View, capture: Capture) -> None:
     """Add the capture's flags, set-up and stated uncertainty."""
     stated = {key: value for key, value in capture.metadata.items() if "uncertainty" in key}
-    view.uncertainty |= labelled(stated)
-    view.setup |= labelled({key: value for key, value in capture.metadata.items() if key not in stated})
+    view.uncertainty |= labelled({_UNCERTAINTY_LABELS.get(key, key): value for key, value in stated.items()})
+    unlisted = {*stated, *_NOT_FOR_READING}
+    view.setup |= labelled({key: value for key, value in capture.metadata.items() if key not in unlisted})
     counts = flag_counts(capture)
     if counts:
         view.setup["Flags"] = ", ".join(f"{name.replace('_', ' ')} ({n})" for name, n in counts.items())
     view.values |= {"flags": counts, "finished": capture.finished, "metadata": capture.metadata}
+
+
+def scan_budget(capture: Capture) -> Budget | None:
+    """What the detector adds to a level taken against the peak. Its absolute calibration cancels there."""
+    average = capture.metadata.get("average", "")
+    if not (average.isdecimal() and int(average)) or "uncalibrated" in flag_counts(capture):
+        return None
+    # The ends of the detector's range are its worst case, and a scan's peak or nulls usually lie there.
+    detector = detector_uncertainty(0.0, capture.columns["frequency_hz"][0], math.inf, int(average))
+    terms = (
+        Term("detector linearity, two readings", detector.linearity_db, "rectangular", math.sqrt(2)),
+        Term("detector drift", detector.drift_db, "rectangular"),
+        Term("noise, two readings", detector.noise_db, "standard", math.sqrt(2)),
+    )
+    return Budget(
+        terms, subject="level against the peak (the instrument alone, without the site's reflections)"
+    )
 
 
 def monitor_view(capture: Capture, name: str) -> View:
@@ -58,6 +83,9 @@ def monitor_view(capture: Capture, name: str) -> View:
     describe_capture(view, capture)
     if deviation is not None:
         view.uncertainty["Standard deviation of the readings"] = with_unit(deviation, "dB")
+    if capture.metadata.get("plane_wave_equivalent") == "yes":
+        view.notes.append("A loop senses H, so dBµV/m is a plane-wave equivalent.")
+        view.title += " (plane-wave equivalent)" if has_field else ""
     view.notes.append("The average is of power, so for a field it is the RMS value.")
 
     series = [Series(quantity + caveat, seconds, values)]

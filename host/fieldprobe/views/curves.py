@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldprobe.charts import Chart, Series
 from fieldprobe.formats.curves import Waveform
+from fieldprobe.formats.touchstone import is_simulated_sweep
 from fieldprobe.quantities import format_frequency
 from fieldprobe.views.view import Grid, View, frequency_span, with_unit
 from fieldprobe_models.arrays import amplitude_db
@@ -62,7 +63,7 @@ def network_view(network: "skrf.Network", name: str) -> View:
         f"S{i + 1}{j + 1}": network.s[:, i, j] for j in ports for i in ports if network.s[:, i, j].any()
     }
     levels = {label: amplitude_db(values) for label, values in measured.items()}
-    simulated = "SIMULATED" in (network.comments or "")
+    simulated = is_simulated_sweep(network)
     view = View(f"{network.nports}-port sweep", name, simulated)
     view.setup = {"Frequency": frequency_span(frequencies), "Points": str(len(frequencies))}
     for label, values in levels.items():

@@ -7,7 +7,7 @@ from fieldprobe.comparing import Theory
 from fieldprobe.flags import Flag
 from fieldprobe.formats.pattern_file import PatternFile
 from fieldprobe.quantities import format_frequency
-from fieldprobe.views.captures import describe_capture
+from fieldprobe.views.captures import describe_capture, scan_budget
 from fieldprobe.views.view import Grid, View, labelled, with_unit
 from fieldprobe_models.arrays import Floats
 from fieldprobe_models.patterns import (
@@ -47,10 +47,13 @@ def pattern_view(source: PatternFile) -> View:
     }
     if source.capture:
         describe_capture(view, source.capture)
+        view.budgets = [budget] if (budget := scan_budget(source.capture)) else []
     else:
         view.setup = view.setup | labelled(source.details) | view.setup
+    if not view.budgets and not view.uncertainty:
+        view.uncertainty["Of the levels"] = "not stated in the file"
     if (scatter := reading_scatter_db(pattern)) is not None:
-        view.uncertainty["Scatter between neighbouring points, k = 2"] = with_unit(2 * scatter, "dB")
+        view.uncertainty["Point-to-point scatter, k = 2"] = with_unit(2 * scatter, "dB")
     view.uncertainty["Usual step between angles"] = f"{np.median(pattern.steps_deg):.3g}°"
     view.notes.append(
         "The beamwidth lies between the points 3 dB below the peak; front to back is the peak over the level "

@@ -10,6 +10,8 @@ from fieldprobe.quantities import format_frequency
 from fieldprobe_models.arrays import Floats
 from fieldprobe_models.methods.uncertainty import Budget
 
+_UNIT_ENDINGS = {"_v_db": "V/dB", "_hz": "Hz", "_db": "dB", "_dbm": "dBm", "_deg": "°", "_v": "V", "_m": "m"}
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -55,13 +57,15 @@ def frequency_span(frequency_hz: Floats) -> str:
 
 
 def labelled(metadata: Mapping[str, object]) -> dict[str, str]:
-    """Turn keys such as `step_deg` into labels such as `Step, deg`."""
-    units = {"hz": "Hz", "db": "dB", "dbm": "dBm", "deg": "°", "s": "s", "m": "m", "utc": "UTC"}
+    """Turn keys such as `step_deg` into labels such as `Step, °`."""
     found = {}
     for key, value in metadata.items():
-        stem, _, last = key.rpartition("_")
-        label = f"{stem}, {units[last]}" if stem and last in units else key
-        if value is not None and not key.startswith("warning") and key not in ("kind", "simulated"):
-            text = f"{value:.10g}" if isinstance(value, float) else str(value)
-            found[(label[:1].upper() + label[1:]).replace("_", " ")] = text
+        if value is None or key.startswith("warning") or key in ("kind", "simulated"):
+            continue
+        ending = next((ending for ending in _UNIT_ENDINGS if key.endswith(ending)), "")
+        label = "ADC" if key == "adc" else key.removesuffix(ending).replace("_", " ")
+        label = label[:1].upper() + label[1:] + (f", {_UNIT_ENDINGS[ending]}" if ending else "")
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        found[label] = f"{value:.10g}" if isinstance(value, float) else str(value)
     return found

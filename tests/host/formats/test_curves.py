@@ -137,3 +137,8 @@ def test_an_oscilloscope_record(read, content):
     waveform = read(read_waveform, content)
     assert waveform.time_s[:3] * 1e9 == pytest.approx([-1, 0, 1])
     assert waveform.voltage_v[:3].tolist() == [0, 0.5, -0.25]
+
+
+def test_flagged_rows_of_our_own_exports_are_left_out(read):
+    content = "frequency_hz,antenna_factor_db,flags\n1e6,9,near_field\n2e6,10,phase_ambiguous\n3e6,11,ok\n"
+    assert read(read_antenna_factor, content).valid_range_hz == (2e6, 3e6)

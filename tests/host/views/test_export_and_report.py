@@ -101,13 +101,17 @@ class Page(HTMLParser):
 
 def test_a_scan_report_stands_alone_and_keeps_text_as_text(cli, tmp_path):
     scan = write_scan(
-        tmp_path / "scan.csv", expected=True, simulated=True, antenna=MARKUP, uncertainty_db=0.7
+        tmp_path / "scan.csv", expected=True, simulated=True, antenna=MARKUP, uncertainty_db=0.7, average=4
     )
     assert cli("report", scan, "--title", MARKUP, "--note", MARKUP).status == 0
     page = Page(tmp_path / "scan.html")
     assert not page.tags & {"script", "link", "iframe"}
     assert page.text.count(MARKUP) == 5
-    assert re.search(r"Angular offset \+20.0°.*Uncertainty, dB 0.7.*Set-up", page.text, re.DOTALL)
+    assert re.search(
+        r"Angular offset \+20.0°.*Expanded \(k = 2\), dB 0.7.*Expanded, k = 2\s+0.87.*Set-up",
+        page.text,
+        re.DOTALL,
+    )
     assert len(page.sources) == 2
     for source in page.sources:
         assert b"SIMULATED" in base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))

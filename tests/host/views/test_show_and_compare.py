@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from fieldprobe.flags import Flag
+from fieldprobe.formats.result_file import save_result
+from fieldprobe.results import Column, Result, Table
 from support.made_files import beam_db, write_beam, write_monitor, write_scan
 
 UNDER, OVER = Flag.UNDER_RANGE.value, Flag.OVER_RANGE.value
@@ -99,3 +101,12 @@ def test_a_mirror_image_is_pointed_out(cli, tmp_path):
         (tmp_path / name).write_text("".join(rows))
     assert "--clockwise" in cli("compare", "a.csv", "--antenna", "b.csv").err
     assert cli("compare", "a.csv", "--antenna", "b.csv", "--clockwise", "--json").json["rms_db"] < 1e-6
+
+
+def test_a_gain_result_is_a_pattern_to_compare(cli, tmp_path):
+    angles = np.arange(360.0)
+    gain = Column("realised_gain_dbi", "Gain", "dBi", 8 + beam_db(angles, 30))
+    table = Table("beam", Column("angle_deg", "Angle", "°", angles), (gain,))
+    save_result(tmp_path / "gain.json", Result("gain", "Gain", "substitution", (table,)))
+    fit = cli("compare", "gain.json", "--antenna", write_beam(tmp_path / "b.csv", step=1), "--json").json
+    assert (fit["offset_deg"], fit["unit"]) == (30, "dBi")
