@@ -11,9 +11,10 @@ from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats import columns
 from fieldprobe.formats.columns import FREQUENCY, TIME, Quantity, require_unit, unit_of
 from fieldprobe.formats.options import ReadOptions
+from fieldprobe.formats.sweep_file import read_sweep
 from fieldprobe.formats.table import Column, Table, parse_table, read_table
 from fieldprobe.formats.text import read_text
-from fieldprobe.formats.touchstone import is_simulated_sweep, is_touchstone, read_touchstone
+from fieldprobe.formats.touchstone import is_touchstone
 from fieldprobe.formats.units import VOLTAGE_UNITS, units_in_prose
 from fieldprobe.quantities import FREQUENCY_UNITS, TIME_UNITS
 from fieldprobe_models.arrays import Floats, amplitude_db
@@ -192,12 +193,14 @@ def read_loss(path: Path, options: ReadOptions | None = None) -> Curve:
     text = read_text(path, options.encoding)
     if not is_touchstone(Path(path), text):
         return loss_from(parse_table(text, Path(path), options))
-    network = read_touchstone(path)
-    kept = network.f > 0
-    if network.nports != 2 or not network.s[kept, 1, 0].any():
-        raise FieldprobeError(f"{path} has no S21, so it gives no loss; measure the cable as a two-port")
-    loss = -amplitude_db(network.s[kept, 1, 0])
-    return Curve(Path(path).name, network.f[kept], loss, simulated=is_simulated_sweep(network))
+    sweep = read_sweep(Path(path), "S21")
+    good = ~sweep.out_of_range
+    if not good.any():
+        raise FieldprobeError(f"every point of {path} is out of range; change the level and measure again")
+    notes = (
+        () if good.all() else (f"{sweep.name}: {(~good).sum()} points are out of range and were left out",)
+    )
+    return Curve(sweep.name, sweep.frequency_hz[good], -sweep.level_db[good], None, notes, sweep.simulated)
 
 
 def loss_from(table: Table) -> Curve:

@@ -77,10 +77,6 @@ def read_touchstone(path: Path) -> "skrf.Network":
     )
 
 
-def is_simulated_sweep(network: "skrf.Network") -> bool:
-    return "SIMULATED" in (network.comments or "")
-
-
 def _scattering(matrices: np.ndarray, parameter: str, z0: np.ndarray, normalised: bool) -> np.ndarray:
     """Version 1 divides Z, Y, G and H by the reference, which is the same as a reference of 1 Ω."""
     from skrf import network

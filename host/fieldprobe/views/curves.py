@@ -1,20 +1,18 @@
 """Views of tables over frequency, Touchstone sweeps and waveforms."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 import numpy as np
 
 from fieldprobe.charts import Chart, Series
 from fieldprobe.formats.curves import Waveform
-from fieldprobe.formats.touchstone import is_simulated_sweep
+from fieldprobe.formats.sweep_file import read_sweep
+from fieldprobe.formats.touchstone import read_touchstone
 from fieldprobe.quantities import format_frequency
 from fieldprobe.views.view import Grid, View, frequency_span, with_unit
 from fieldprobe_models.arrays import amplitude_db
 from fieldprobe_models.levels import E_TO_H_DB
 from fieldprobe_models.tabulated import AntennaFactorTable, Curve
-
-if TYPE_CHECKING:
-    import skrf
 
 # Title, unit and JSON key.
 _CURVES = {
@@ -56,31 +54,39 @@ def antenna_factor_view(antenna: AntennaFactorTable) -> View:
     return view
 
 
-def network_view(network: "skrf.Network", name: str) -> View:
+def touchstone_view(path: Path) -> View:
+    network = read_touchstone(path)
     frequencies, ports = network.f, range(network.nports)
     # An analyser that measures one way only writes zeros for the other.
     measured = {
         f"S{i + 1}{j + 1}": network.s[:, i, j] for j in ports for i in ports if network.s[:, i, j].any()
     }
-    levels = {label: amplitude_db(values) for label, values in measured.items()}
-    simulated = is_simulated_sweep(network)
-    view = View(f"{network.nports}-port sweep", name, simulated)
+    view = View(f"{network.nports}-port sweep", path.name)
+    has_level = has_phase = np.ones(len(frequencies), dtype=bool)
+    if frequencies[0] > 0:
+        # A sweep that the probe took has its flags in the file's comments.
+        sweep = read_sweep(path)
+        has_level, has_phase, view.simulated = ~sweep.out_of_range, sweep.has_phase, sweep.simulated
+    for known, what in ((has_level, "are out of range"), (has_phase | ~has_level, "have an ambiguous phase")):
+        view.warnings += [] if known.all() else [f"{(~known).sum()} of {len(known)} points {what}: not shown"]
+    levels = {label: np.where(has_level, amplitude_db(s), np.nan) for label, s in measured.items()}
+    phases = {label: np.where(has_phase, np.angle(s, deg=True), np.nan) for label, s in measured.items()}
+
     view.setup = {"Frequency": frequency_span(frequencies), "Points": str(len(frequencies))}
+    view.values = {"kind": "touchstone", "ports": network.nports, "frequencies_hz": frequencies}
     for label, values in levels.items():
-        view.figures[label] = f"{values.min():z.2f} to {values.max():z.2f} dB"
-    if "S11" in levels:
-        best = int(levels["S11"].argmin())
+        view.values |= {f"{label.lower()}_db": values, f"{label.lower()}_deg": phases[label]}
+        if has_level.any():
+            view.figures[label] = f"{np.nanmin(values):z.2f} to {np.nanmax(values):z.2f} dB"
+    if "S11" in view.figures:
+        best = int(np.nanargmin(levels["S11"]))
         size = abs(measured["S11"][best])
         vswr = with_unit((1 + size) / (1 - size) if size < 1 else None, "")
         view.figures["Best match"] = f"VSWR {vswr} at {format_frequency(frequencies[best])}"
-    phases = {label: np.angle(values, deg=True) for label, values in measured.items()}
-    view.values = {"kind": "touchstone", "ports": network.nports, "frequencies_hz": frequencies}
-    for label in measured:
-        view.values |= {f"{label.lower()}_db": levels[label], f"{label.lower()}_deg": phases[label]}
-    for title, unit, curves in ((name, "dB", levels), ("Phase", "°", phases)):
+    for title, unit, curves in ((path.name, "dB", levels), ("Phase", "°", phases)):
         series = [Series(label, frequencies, values) for label, values in curves.items()]
         y_label = f"{series[0].label}, {unit}" if len(series) == 1 else unit
-        view.charts.append(Chart(title, y_label, series, simulated=simulated))
+        view.charts.append(Chart(title, y_label, series, simulated=view.simulated))
     view.notes.append("S-parameters are referred to 50 Ω.")
     return view
 

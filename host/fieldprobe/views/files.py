@@ -14,10 +14,10 @@ from fieldprobe.formats.patterns import one_cut, pattern_from, read_patterns, sc
 from fieldprobe.formats.result_file import read_result
 from fieldprobe.formats.table import parse_table
 from fieldprobe.formats.text import read_text
-from fieldprobe.formats.touchstone import is_touchstone, read_touchstone
+from fieldprobe.formats.touchstone import is_touchstone
 from fieldprobe.results import Result
 from fieldprobe.views.captures import monitor_view
-from fieldprobe.views.curves import antenna_factor_view, curve_view, network_view, waveform_view
+from fieldprobe.views.curves import antenna_factor_view, curve_view, touchstone_view, waveform_view
 from fieldprobe.views.patterns import comparison_view, pattern_view
 from fieldprobe.views.results import result_view
 from fieldprobe.views.view import View
@@ -44,7 +44,7 @@ def open_file(path: Path, options: ReadOptions) -> list[PatternFile] | Result | 
     if is_touchstone(path, text):
         if options.kind == "loss":
             return curve_view(curves.read_loss(path, options), "loss")
-        return network_view(read_touchstone(path), path.name)
+        return touchstone_view(path)
     table = parse_table(text, path, options)
     match table_kind(table):
         case "antenna-factor":

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from fieldprobe.flags import Flag
 from fieldprobe.formats.result_file import save_result
+from fieldprobe.formats.sweep_file import save_sweep
+from fieldprobe.methods.sweep import AD8302_ACCURACY, sweep_from_values
 from fieldprobe.results import Column, Result, Table
 from support.made_files import beam_db, write_beam, write_monitor, write_scan
 
@@ -110,3 +114,14 @@ def test_a_gain_result_is_a_pattern_to_compare(cli, tmp_path):
     save_result(tmp_path / "gain.json", Result("gain", "Gain", "substitution", (table,)))
     fit = cli("compare", "gain.json", "--antenna", write_beam(tmp_path / "b.csv", step=1), "--json").json
     assert (fit["offset_deg"], fit["unit"]) == (30, "dBi")
+
+
+def test_a_sweep_from_the_probe_keeps_its_flags_and_its_mark(cli, tmp_path):
+    values = np.array([0.1, 0.01, 0.1], dtype=complex)
+    sweep = sweep_from_values("cable", "S21", np.array([1e6, 2e6, 3e6]), values, AD8302_ACCURACY)
+    sweep.flags["under_range"][1] = sweep.flags["phase_ambiguous"][2] = True
+    save_sweep(tmp_path / "cable.s2p", replace(sweep, simulated=True))
+    shown = cli("show", "cable.s2p", "--json").json
+    assert (shown["s21_db"], shown["s21_deg"]) == ([-20, None, -20], [0, None, None])
+    as_loss = cli("show", "cable.s2p", "--kind", "loss", "--json").json
+    assert (as_loss["loss_db"], as_loss["simulated"], shown["simulated"]) == ([20, 20], True, True)
