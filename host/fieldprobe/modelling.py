@@ -15,6 +15,7 @@ from fieldprobe_models.constants import SYSTEM_IMPEDANCE
 from fieldprobe_models.errors import UnavailableError
 
 _MOST_CUTS = 6
+_HIGHEST_HZ = 1e14
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def predict(
 ) -> Prediction:
     """With `load_ohm`, the antenna factor into that load joins the main quantities."""
     f = np.array(frequencies_hz, dtype=np.float64)
+    if f.max() > _HIGHEST_HZ:
+        raise FieldprobeError(f"{f.max():g} Hz is no radio frequency; check its unit")
 
     def optional(quantity: Callable[[Floats], Floats | Complexes]) -> Floats | Complexes:
         try:

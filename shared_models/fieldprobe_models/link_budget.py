@@ -66,7 +66,7 @@ class Link:
     def _ray(self, along: Floats, reflected: bool) -> tuple[Floats, Floats]:
         """The length of a ray, and the level that it alone would give."""
         rise = (-1 if reflected else 1) * self.receiver_height_m - self.sender_height_m
-        length = np.sqrt(along**2 + self.offset_m**2 + rise**2)
+        length = np.hypot(along, math.hypot(self.offset_m, rise))
         gains = self._gain_dbi(self.sender, along, rise)
         gains = gains + self._gain_dbi(self.receiver, along, rise if reflected else -rise)
         return length, self.power_dbm + gains + amplitude_db(self.wavelength / (4 * np.pi * length))

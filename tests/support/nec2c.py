@@ -4,7 +4,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -107,6 +107,17 @@ def transmit(structure, frequency_hz, *cards):
     return run(deck_of(structure, f"FR 0 1 0 0 {frequency_hz / 1e6:.9g} 0", source, *cards, "XQ"))[0]
 
 
+def directivity(structure, frequency_hz, step=6):
+    """The peak gain over the gain averaged round the sphere, in dB, and nec2c's result.
+
+    On a wire grid nec2c's gain does not average to its efficiency, so the gain alone would mislead.
+    """
+    result = transmit(structure, frequency_hz, f"RP 0 {180 // step + 1} {360 // step} 1000 0 0 {step} {step}")
+    theta, _, _, _, gain = np.transpose(result.pattern)
+    mean = np.average(10 ** (gain / 10), weights=np.sin(np.radians(theta)))
+    return result.peak_gain_dbi - 10 * np.log10(mean), result
+
+
 def received_volts(structure, frequency_hz, theta=90, phi=0, eta=0):
     """The voltage across 50 Ω at every port, for a wave of 1 V/m along θ̂ (eta 0) or φ̂ (eta 90)."""
     tags = [port_tag(structure, port) for port in range(structure.port_count)]
@@ -115,3 +126,12 @@ def received_volts(structure, frequency_hz, theta=90, phi=0, eta=0):
     result = run(deck_of(structure, *loads, f"FR 0 1 0 0 {frequency_hz / 1e6:.9g} 0", wave, "XQ"))[0]
     before = np.cumsum([0, *(wire.segments for wire in structure.wires)])
     return 50 * np.array([result.currents[before[tag - 1]] for tag in tags])
+
+
+def meshed(sensor, step):
+    """A centre-fed sensor's structure in even segments of about this length, one of which is the gap."""
+    lower, _, upper, *arms = sensor.wires
+    main = replace(lower, end=upper.end)
+    count = round(main.length / step) | 1
+    arms = [replace(arm, segments=round(arm.length / step)) for arm in arms]
+    return replace(sensor, wires=[*replace(main, segments=count).with_gap(main.length / count), *arms])

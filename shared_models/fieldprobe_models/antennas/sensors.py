@@ -16,8 +16,8 @@ from fieldprobe_models.wire.structure import Structure, Wire
 
 # The path from tip to tip has this many parts, of which the gap is one.
 _PARTS = 41
-# At two wavelengths a dipole has a null at broadside.
-_LONGEST_WAVELENGTHS = 1.8
+# Just short of two wavelengths, a dipole has a null at broadside.
+_LONGEST_WAVELENGTHS = 1.6
 _TOP, _BOTTOM = 0.5, -0.5
 
 
@@ -91,8 +91,10 @@ class WireSensor(WireAntenna):
         path = span + 2 * max((arm.length for arm in arms), default=0)
         step = min(max(path / _PARTS, 2 * shape.wire_radius), span / 5)
         main = Wire((0, 0, -span / 2), (0, 0, span / 2), shape.wire_radius, shape.conductivity)
-        lower, feed, upper = main.with_gap(step)
-        wires = [feed.part(0.5, 1), upper] if ground else [lower, feed, upper, *arms]
+        if ground:
+            wires = [replace(main.part(0.5, 0.5 + step / span), port=0), main.part(0.5 + step / span, 1)]
+        else:
+            wires = main.with_gap(step) + arms
         wires = [replace(wire, segments=wire.pieces(step)) for wire in wires]
         super().__init__(
             name, Structure(wires, ground, tubes=True), _LONGEST_WAVELENGTHS * SPEED_OF_LIGHT / path

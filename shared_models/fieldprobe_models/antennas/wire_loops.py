@@ -22,7 +22,8 @@ from fieldprobe_models.wire.mesh import require_size
 from fieldprobe_models.wire.structure import Structure, Wire, arc_points, grid, polyline
 
 _SIDES = 48
-_WAVELENGTHS_ROUND = 3
+# At 2.7 wavelengths round, boresight falls into a null.
+_WAVELENGTHS_ROUND = 2.4
 
 
 def loop_structure(loop: Loop, gaps: int = 1) -> Structure:
@@ -128,8 +129,8 @@ class FiniteCorner(WireAntenna):
             highest = SPEED_OF_LIGHT / (
                 SEGMENTS_PER_WAVELENGTH * max(wire.length for wire in corner.plates())
             )
-            # Lower down, the outside of the cable carries more of the current than the plates do.
-            lowest = highest / 1000
+            # Lower down the plates are so small that the cable, which is not modelled, outweighs them.
+            lowest = highest / 100
             self.notes = ("Gain and efficiency include the loss in the load.",)
         super().__init__(name, structure, highest, lowest_hz=lowest, polarisation_deg=HORIZONTAL)
 

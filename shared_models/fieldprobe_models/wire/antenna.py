@@ -25,6 +25,8 @@ from fieldprobe_models.wire.sweep import sweep
 from fieldprobe_models.wire.system import System, solve_equations
 
 SEGMENTS_PER_WAVELENGTH = 10
+# Up to this size, a finer mesh costs little.
+SPARE_SEGMENTS = 600
 VERTICAL, HORIZONTAL = 0.0, 90.0
 # Below this k × extent, rounding starts to show in the radiated power.
 _SMALLEST_SIZE = 1e-5
@@ -82,13 +84,12 @@ class WireAntenna(Antenna):
         lowest_hz: float = LOWEST_HZ,
         polarisation_deg: float = VERTICAL,
         feed: Feed = DIRECT,
-        segments_per_wavelength: float = SEGMENTS_PER_WAVELENGTH,
     ) -> None:
         """The mesh is made for `highest_hz`. Polarisation is the angle of E from up (-θ̂) toward φ̂."""
         self.name, self.structure, self.feed = name, structure, feed
         self.over_ground = structure.ground
         self._polarisation_deg = polarisation_deg
-        self._longest = SPEED_OF_LIGHT / (highest_hz * segments_per_wavelength)
+        self._longest = SPEED_OF_LIGHT / (highest_hz * SEGMENTS_PER_WAVELENGTH)
         self.mesh = make_mesh(structure, self._longest)
         self.doubts = check_mesh(self.mesh)
         """Warnings that hold at every frequency."""
@@ -117,7 +118,9 @@ class WireAntenna(Antenna):
 
     def longest_segment(self, frequency_hz: ArrayLike) -> Floats:
         """The mesher's limit at each frequency."""
-        excess = self._longest * SEGMENTS_PER_WAVELENGTH * as_floats(frequency_hz) / SPEED_OF_LIGHT
+        # A large model may have segments twice as long before it is made larger still.
+        fewest = SEGMENTS_PER_WAVELENGTH / (2 if len(self.mesh) > SPARE_SEGMENTS else 1)
+        excess = self._longest * fewest * as_floats(frequency_hz) / SPEED_OF_LIGHT
         return np.asarray(self._longest / 2 ** np.maximum(np.ceil(np.log2(excess) - 1e-6), 0))
 
     def _mesh_with(self, longest: float) -> Mesh:

@@ -21,6 +21,8 @@ from fieldprobe_models.wire.sparse import Sparse
 from fieldprobe_models.wire.symmetry import Fold
 
 _GROUND = -1
+# A wire grid has so many that a sparse matrix repays its import.
+_MANY_LOOPS = 150
 End = tuple[int, int]
 """A segment, and 0 for its start or 1 for its end."""
 
@@ -29,7 +31,7 @@ End = tuple[int, int]
 class Basis:
     shapes: Sparse
     """From the functions, those of the tree first, to the (mean, rise) on each kept segment."""
-    loops: Floats
+    loops: Any
     """For each of the other functions, a column: the currents in the tree that close it into a loop."""
 
     def __len__(self) -> int:
@@ -37,7 +39,7 @@ class Basis:
 
     @property
     def tree_size(self) -> int:
-        return len(self.loops)
+        return int(self.loops.shape[0])
 
     def to_functions(self, unknowns: NDArray[Any]) -> NDArray[Any]:
         """From the currents of tree and loops to those of the functions."""
@@ -51,11 +53,11 @@ class Basis:
         return tested
 
 
-def _real_times(real: Floats, other: NDArray[Any]) -> NDArray[Any]:
+def _real_times(real: Any, other: NDArray[Any]) -> NDArray[Any]:
     """A real matrix times a real or complex one, at half the cost of a complex product."""
-    if not real.size:
-        return np.zeros((len(real), other.shape[1]))
-    return (real @ np.ascontiguousarray(other).view(np.float64)).view(other.dtype)
+    if 0 in real.shape:
+        return np.zeros((real.shape[0], other.shape[1]))
+    return np.ascontiguousarray(real @ np.ascontiguousarray(other).view(np.float64)).view(other.dtype)
 
 
 def make_basis(mesh: Mesh, folded: Fold) -> Basis:
@@ -68,6 +70,10 @@ def make_basis(mesh: Mesh, folded: Fold) -> Basis:
         source, sinks = ((_GROUND, 0), ends) if folded.earthed[node] else (ends[0], ends[1:])
         paths += [(source, sink) for sink in sinks]
     order, loops = _tree_and_loops([(a[0], b[0]) for a, b in paths], len(folded.kept))
+    if loops.shape[1] > _MANY_LOOPS:
+        from scipy.sparse import csr_array
+
+        loops = csr_array(loops)
 
     entries = []
     for column, index in enumerate(order):

@@ -10,12 +10,10 @@ from fieldprobe_models.antenna import GROUND_NOTE, Detail
 from fieldprobe_models.arrays import Complexes, Floats, as_floats
 from fieldprobe_models.constants import SPEED_OF_LIGHT
 from fieldprobe_models.waves import unit_vectors
-from fieldprobe_models.wire.antenna import SEGMENTS_PER_WAVELENGTH, WireAntenna
+from fieldprobe_models.wire.antenna import SEGMENTS_PER_WAVELENGTH, SPARE_SEGMENTS, WireAntenna
 from fieldprobe_models.wire.feeds import voltage_feed
 from fieldprobe_models.wire.structure import Structure
 
-# The mesh is refined only while it stays this small.
-_SPARE_SEGMENTS = 1000
 _MAIN_LOBE_DB = 3.0
 
 
@@ -45,15 +43,17 @@ class DrawnAntenna(WireAntenna):
 
     @cached_property
     def boresight_deg(self) -> tuple[float, float]:
-        horizon = self.gain_toward_dbi(self._design_hz, 90, np.arange(360))
-        floor = self.gain_dbi(self._design_hz)[0] - _MAIN_LOBE_DB
-        if horizon[0] >= floor:
+        peak = self.gain_dbi(self._design_hz)[0]
+        if self.gain_toward_dbi(self._design_hz, 90, 0)[0] >= peak - _MAIN_LOBE_DB:
             return 90.0, 0.0
-        if horizon.max() >= floor + _MAIN_LOBE_DB - 0.1:
-            return 90.0, float(np.round(horizon, 6).argmax())
         x, y, z = self.peak_direction(self._design_hz)[0]
-        theta = round(float(np.degrees(np.arctan2(np.hypot(x, y), z))), 1)
-        return theta, round(float(np.degrees(np.arctan2(y, x))), 1) % 360 if theta % 180 else 0.0
+        theta, phi = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).round(1).tolist()
+        # Of equal peaks, prefer one on the horizon, and then the first from +x.
+        for cone in (90.0, theta):
+            gains = self.gain_toward_dbi(self._design_hz, cone, np.arange(360))
+            if gains.max() >= peak - 0.05:
+                return cone, float(np.argmax(gains > gains.max() - 1e-5))
+        return theta, phi % 360
 
     @cached_property
     def polarisation_deg(self) -> float:
@@ -62,7 +62,7 @@ class DrawnAntenna(WireAntenna):
         moment = self.currents(self._design_hz).moment_toward(direction)[0, 0]
         up, side = -down[0] @ moment, across[0] @ moment
         angle = np.degrees(np.arctan2(2 * (up * side.conjugate()).real, abs(up) ** 2 - abs(side) ** 2)) / 2
-        return round(float(angle + 45), 1) % 180 - 45
+        return round(round(float(angle + 45), 1) % 180 - 45, 1)
 
     def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
         return self.gap_impedances(frequency_hz)[:, 0]
@@ -95,7 +95,7 @@ def _highest_hz(structure: Structure, intended_hz: float) -> float:
     for wanted in (2 * intended_hz, intended_hz):
         if (
             wanted > as_drawn
-            and sum(wire.pieces(scale / wanted) for wire in structure.wires) <= _SPARE_SEGMENTS
+            and sum(wire.pieces(scale / wanted) for wire in structure.wires) <= SPARE_SEGMENTS
         ):
             return wanted
     return min(as_drawn, 4 * intended_hz)

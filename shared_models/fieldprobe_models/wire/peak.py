@@ -1,116 +1,139 @@
-"""The direction in which currents radiate most: a scan of the sphere, then a climb from its best points."""
+"""The direction in which currents radiate most: a scan of the sphere, then a climb up its highest lobes.
+
+The sums use single precision, whose sines are many times faster. Only exp(jφ) - 1 is single, and the plain
+sum of the moments is added in double, so the near cancellation round a small loop keeps its digits.
+"""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fieldprobe_models.arrays import Complexes, Floats
+from fieldprobe_models.arrays import Complexes, Floats, Ints
+from fieldprobe_models.waves import unit_vectors
 from fieldprobe_models.wire.fields import Currents
 
-_MOST_DIRECTIONS = 40_000
-_LOBES = 3
-# A scan may miss a lobe's top by this much, so any lobe as near as this to the best may be the highest.
-_RIVAL = 0.8
-_CLIMBS = 4
-_PHASES_AT_ONCE = 300_000
+# The scan's step is this over k × the antenna's radius, within limits; all in radians.
+_PHASE_STEP, _FINEST_STEP, _COARSEST_STEP = 0.8, 0.006, 0.3
+# Frequencies share a scan while their phases differ by less than this.
+_SHARED_PHASE = 0.25
+# So a scan can misjudge a lobe, and any that seems to have this share of the best one's power is climbed.
+_RIVAL, _MOST_LOBES = 0.6, 4
+_CLIMBS, _SETTLED = 12, 1e-5
+_STENCIL = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
+_PHASES_AT_ONCE = 100_000
 
 
 def find_peak(currents: Currents) -> tuple[Floats, Floats]:
     """For each case, the greatest |radiating moment|² and the unit vector of its direction."""
-    places, moments = currents.elements
-    places = places - (places.min(axis=0) + places.max(axis=0)) / 2
-    size = currents.k * np.linalg.norm(places, axis=1).max()
-    steps = np.clip(0.6 / size, math.sqrt(4 * math.pi / _MOST_DIRECTIONS), 0.3)
-    # Neighbouring frequencies share one table of phases for the scan.
-    groups = np.floor(size / 0.1 + np.log(size) / 0.3)
-    best, ways = np.zeros(len(size)), np.zeros((len(size), 3))
-    for group in np.unique(groups):
-        cases = np.flatnonzero(groups == group)
-        k, step = currents.k[cases], float(steps[cases].min())
-        sphere = _sphere(step, currents.mesh.structure.ground)
-        shared = _Radiators(places, moments[cases])
-        power = shared.scan(float(k.min() + k.max()) / 2, sphere)
-        floor = _RIVAL * power.max(axis=1)
-        for _ in range(_LOBES):
-            rival = power.max(axis=1) >= floor
-            if not rival.any():
-                break
-            starts = sphere[power.argmax(axis=1)]
-            power[starts @ sphere.T > math.cos(2.5 * step)] = -1
-            top, way = _Radiators(places, moments[cases[rival]]).climb(k[rival], starts[rival], step)
-            higher = top >= best[cases[rival]]
-            best[cases[rival][higher]], ways[cases[rival][higher]] = top[higher], way[higher]
+    radiators = _Radiators(currents)
+    size = currents.k * radiators.radius
+    groups = np.floor(size / _SHARED_PHASE + np.log(size) / 0.3)
+    lobes = [radiators.lobes(np.flatnonzero(groups == group)) for group in np.unique(groups)]
+    cases, starts, steps = (np.concatenate(part) for part in zip(*lobes, strict=True))
+    powers, ways = radiators.climb(cases, starts, steps)
+    order = np.lexsort((-powers, cases))
+    best = order[np.searchsorted(cases[order], np.arange(len(size)))]
     if currents.mesh.structure.ground:
         ways[:, 2] = abs(ways[:, 2])
-    return best, ways
+    return powers[best], ways[best]
 
 
-def _sphere(step: float, upper_half: bool) -> Floats:
-    """Directions about `step` radians apart, on a Fibonacci spiral."""
-    count = math.ceil(4 * math.pi / step**2)
-    index = np.arange(count // 2 + 1 if upper_half else count)
-    height, turn = 1 - (2 * index + 1) / count, index * math.pi * (3 - math.sqrt(5))
-    ring = np.sqrt(1 - height**2)
-    return np.column_stack([ring * np.cos(turn), ring * np.sin(turn), height])
+def _tops(power: Floats) -> tuple[Ints, Ints]:
+    """The highest local maxima of a scan of shape (θ, φ, cases): their flat direction index, and their case."""
+    around = np.maximum(power, np.maximum(np.roll(power, 1, axis=1), np.roll(power, -1, axis=1)))
+    padded = np.pad(around, ((1, 1), (0, 0), (0, 0)))
+    around = np.maximum(around, np.maximum(padded[2:], padded[:-2]))
+    best = power.max(axis=(0, 1))
+    row, column, case = np.nonzero((power >= around) & (power >= _RIVAL * best))
+    height = power[row, column, case]
+    order = np.lexsort((-height, case))
+    # Lobes of one height are copies by symmetry, and one stands for them all.
+    distinct = (np.diff(case[order], prepend=-1) > 0) | (
+        -np.diff(height[order], prepend=0) > 1e-4 * height[order]
+    )
+    order = order[distinct]
+    order = order[np.arange(len(order)) - np.searchsorted(case[order], case[order]) < _MOST_LOBES]
+    return row[order] * power.shape[1] + column[order], case[order]
 
 
 class _Radiators:
-    """Radiation in single precision, whose sines are many times faster.
-
-    The moments are summed in double precision and only exp(jφ) - 1 is single, so the near cancellation
-    round a small loop keeps its digits.
-    """
-
-    def __init__(self, places: Floats, moments: Complexes) -> None:
+    def __init__(self, currents: Currents) -> None:
+        places, moments = currents.elements
+        places = places - (places.min(axis=0) + places.max(axis=0)) / 2
+        self.k, self.ground = currents.k, currents.mesh.structure.ground
+        self.radius = float(np.linalg.norm(places, axis=1).max())
+        # The scan's pole is the antenna's long axis, round which the pattern changes least.
+        self.axes = np.linalg.eigh(places.T @ places)[1].T
+        self.girth = float(np.linalg.norm(places @ self.axes[:2].T, axis=1).max())
         self.places = places.T.astype(np.float32)
         self.moments = moments.astype(np.complex64)
         self.total = moments.sum(axis=1)
 
-    def _sum(self, wave_vectors: Floats, moments: np.ndarray) -> Complexes:
+    def _sums(self, wave_vectors: Floats, moments: NDArray[np.complex64]) -> tuple[Complexes, Complexes]:
+        """Σ m (cos φ - 1) and Σ m j sin φ."""
         half = (wave_vectors / 2).astype(np.float32) @ self.places
-        sin, cos = np.sin(half), np.cos(half)
-        parts = moments.view(np.float32)
-        real, imaginary = ((sin * other) @ parts for other in (sin, cos))
-        return np.asarray(2j * imaginary.view(np.complex64) - 2 * real.view(np.complex64), np.complex128)
+        sin, parts = np.sin(half), moments.view(np.float32)
+        even, odd = (((sin * other) @ parts).view(np.complex64) for other in (sin, np.cos(half)))
+        return -2 * even.astype(np.complex128), 2j * odd.astype(np.complex128)
 
-    def scan(self, k: float, directions: Floats) -> Floats:
-        """The power of every case at one wavenumber, of shape (cases, directions)."""
-        moments = np.ascontiguousarray(self.moments.swapaxes(0, 1)).reshape(self.places.shape[1], -1)
-        pieces = math.ceil(len(directions) * max(moments.shape) / _PHASES_AT_ONCE)
-        powers = []
-        for part in np.array_split(directions, min(pieces, len(directions))):
-            moment = self._sum(k * part, moments).reshape(len(part), -1, 3) + self.total
-            powers.append(_across(moment, part[:, None]))
-        return np.vstack(powers).T
+    def lobes(self, cases: Ints) -> tuple[Ints, Floats, Floats]:
+        """Scan for neighbouring frequencies at once. Gives each lobe's case, direction and step."""
+        k = float(self.k[cases].min() + self.k[cases].max()) / 2
+        rows, columns = (
+            2
+            * math.ceil(span / max(_PHASE_STEP / max(k * reach, _PHASE_STEP / _COARSEST_STEP), _FINEST_STEP))
+            for span, reach in ((math.pi / 2, self.radius), (math.pi, self.girth))
+        )
+        theta, phi = (np.arange(rows)[:, None] + 0.5) * 180 / rows, np.arange(columns) * 360 / columns
+        directions = unit_vectors(theta, phi)[0].reshape(-1, 3) @ self.axes
+        # Opposite directions have opposite phases, so half of them give all.
+        half = len(directions) // 2
+        moments = np.ascontiguousarray(self.moments[cases].swapaxes(0, 1)).reshape(self.places.shape[1], -1)
+        power = np.empty((2, half, len(cases)))
+        step = max(1, _PHASES_AT_ONCE // max(moments.shape))
+        for first in range(0, half, step):
+            part = directions[first : min(first + step, half)]
+            even, odd = (sums.reshape(len(part), -1, 3) for sums in self._sums(k * part, moments))
+            even += self.total[cases]
+            power[:, first : first + step] = _across(np.array([even + odd, even - odd]), part[:, None])
+        near, opposite = power.reshape(2, rows // 2, columns, -1)
+        scan = np.vstack([near, np.roll(opposite[::-1], columns // 2, axis=1)])
+        if self.ground:
+            scan[directions.reshape(rows, columns, 3)[..., 2] < -1e-9] = 0
+        top, case = _tops(scan)
+        return cases[case], directions[top], np.full(len(case), math.pi / rows)
 
-    def _power(self, k: Floats, directions: Floats) -> Floats:
-        """The power of each case in its own directions, which have shape (cases, directions, 3)."""
+    def _power(self, cases: Ints, directions: Floats) -> Floats:
+        """Of each case in its own directions, which have shape (cases, directions, 3)."""
         step = max(1, _PHASES_AT_ONCE // (directions.shape[1] * self.places.shape[1]))
-        parts = [slice(first, first + step) for first in range(0, len(k), step)]
-        sums = [self._sum(k[part, None, None] * directions[part], self.moments[part]) for part in parts]
-        return _across(np.vstack(sums) + self.total[:, None], directions)
+        vectors, sums = self.k[cases, None, None] * directions, []
+        for first in range(0, len(cases), step):
+            even, odd = self._sums(vectors[first : first + step], self.moments[cases[first : first + step]])
+            sums.append(even + odd)
+        return _across(np.vstack(sums) + self.total[cases, None], directions)
 
-    def climb(self, k: Floats, ways: Floats, step: float) -> tuple[Floats, Floats]:
+    def climb(self, cases: Ints, ways: Floats, steps: Floats) -> tuple[Floats, Floats]:
         """Newton's method on the sphere, with slopes from differences."""
-        stencil = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)]) * (width := step / 8)
-        best, best_ways = np.zeros(len(k)), ways
+        best, best_ways, active = np.zeros(len(cases)), ways.copy(), np.arange(len(cases))
         for _ in range(_CLIMBS):
             first = _unit(np.cross(ways, np.eye(3)[abs(ways).argmin(axis=1)]))
-            frame = np.stack([first, np.cross(ways, first)], axis=1)
-            centre, east, west, north, south, up, down = self._power(
-                k, _unit(ways[:, None] + stencil @ frame)
-            ).T
-            best_ways = np.where((centre >= best)[:, None], ways, best_ways)
-            best = np.maximum(best, centre)
-            slope = np.column_stack([east - west, north - south]) / 2
+            frame = np.stack([first, np.cross(ways, first)], axis=1) * steps[active, None, None] / 8
+            samples = self._power(cases[active], _unit(ways[:, None] + _STENCIL @ frame))
+            centre, east, west, north, south, up, down = samples.T
+            higher = centre >= best[active]
+            best[active[higher]], best_ways[active[higher]] = centre[higher], ways[higher]
             xx, yy = east + west - 2 * centre, north + south - 2 * centre
             xy = (up + down - 2 * centre - xx - yy) / 2
             bends, axes = np.linalg.eigh(np.array([[xx, xy], [xy, yy]]).T)
+            slopes = (np.column_stack([east - west, north - south])[:, None] @ axes)[:, 0] / 2
             # Along a ridge there is no top to aim for, so no move is longer than a step of the scan.
-            rises = (slope[:, None] @ axes)[:, 0]
-            least = np.maximum(abs(rises) * width / step, 1e-5 * centre[:, None] + 1e-300)
-            moves = width * rises / np.maximum(-bends, least)
-            ways = _unit(ways + (moves[:, None] @ axes.mT @ frame)[:, 0])
+            moves = slopes / np.maximum(-bends, abs(slopes) / 8 + 1e-6 * centre[:, None] + 1e-300)
+            going = np.vecdot(moves, slopes) > _SETTLED * centre
+            ways = _unit(ways + (moves[:, None] @ axes.mT @ frame)[:, 0])[going]
+            active = active[going]
+            if not len(active):
+                break
         return best, best_ways
 
 
@@ -119,4 +142,7 @@ def _unit(vectors: Floats) -> Floats:
 
 
 def _across(moments: Complexes, directions: Floats) -> Floats:
-    return np.asarray(np.vecdot(moments, moments).real - abs(np.vecdot(directions, moments)) ** 2)
+    """|m|² less its part along each direction."""
+    x, y, z = np.moveaxis(moments, -1, 0)
+    along = x * directions[..., 0] + y * directions[..., 1] + z * directions[..., 2]
+    return np.asarray(sum(part.real**2 + part.imag**2 for part in (x, y, z)) - along.real**2 - along.imag**2)

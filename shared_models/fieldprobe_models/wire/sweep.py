@@ -17,7 +17,7 @@ from fieldprobe_models.arrays import Complexes, Floats, Ints
 from fieldprobe_models.waves import wavenumber
 from fieldprobe_models.wire.system import Solution, System, solve_equations
 
-_SERIES_ERROR = 1e-10
+_SERIES_ERROR = 1e-9
 _RESIDUAL = 1e-7
 # Radiation falls as the fourth power of frequency, and would lose its digits over a wider band.
 _WIDEST_RATIO = 10.0
@@ -61,7 +61,7 @@ def _nodes_needed(system: System, frequencies: Floats) -> int:
     while nodes <= _MOST_NODES and 2 * (x / 2) ** nodes / math.factorial(nodes) > _SERIES_ERROR:
         nodes += 1
     # Over a wide band the low end is small beside the high end, and needs more terms.
-    return nodes + 3 * bool(frequencies[-1] > 2 * frequencies[0])
+    return max(nodes, _FEWEST_NODES + 3) if frequencies[-1] > 2 * frequencies[0] else nodes
 
 
 class _Band:
@@ -112,7 +112,7 @@ class _Band:
         for rows in (slice(0, tree), slice(tree, None)):
             part = solutions[rows] / np.maximum(np.linalg.norm(solutions[rows], axis=0), 1e-300)
             vectors, sizes, _ = np.linalg.svd(np.hstack([part.real, part.imag]), full_matrices=False)
-            block = np.zeros((len(solutions), np.count_nonzero(sizes > 1e-12)))
+            block = np.zeros((len(solutions), np.count_nonzero(sizes > 1e-11)))
             block[rows] = vectors[:, : block.shape[1]]
             columns.append(block)
         return np.hstack(columns)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fieldprobe.charts import Chart, Series
 from fieldprobe.cli.app import app
 from fieldprobe.cli.options import Json, MethodName, Overwrite, Plot
 from fieldprobe.cli.output import number, print_json, print_table, say, warn
@@ -15,6 +14,7 @@ from fieldprobe.quantities import parse_frequency, parse_length, parse_power
 from fieldprobe_models.levels import DBM_TO_DBUV
 
 if TYPE_CHECKING:
+    from fieldprobe.charts import Chart
     from fieldprobe_models.antenna import Antenna
     from fieldprobe_models.link_budget import Link
 
@@ -144,8 +144,10 @@ def _print(result: dict[str, Any], ground: str) -> None:
         say(f"Range to {result['sensitivity_dbm']:.1f} dBm: {free} in free space, {two_ray} with the ground")
 
 
-def _chart(path: "Link", farthest: float, floor: float | None) -> Chart:
+def _chart(path: "Link", farthest: float, floor: float | None) -> "Chart":
     import numpy as np
+
+    from fieldprobe.charts import Chart, Series
 
     along = np.geomspace(farthest / 300, farthest, 1500)
     series = [
