@@ -19,11 +19,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support import nec2c
 from support.decks import yagi
 
+LONG_WIRE = "CE\nGW 1 300 0 -20 0 0 20 0 .001\nGE 0\nEX 0 1 100 0 1 0\nFR 0 201 0 0 3 .25\n"
 CASES = {
     "12-element Yagi, 140 to 150 MHz": yagi(first_mhz=140, last_mhz=150),
     "The same without symmetry": yagi(first_mhz=140, last_mhz=150, skew=0.01),
     "The same, 100 to 300 MHz": yagi(first_mhz=100, last_mhz=300, skew=0.01),
-    "Off-centre 40 m wire, 3 to 53 MHz": "CE\nGW 1 300 0 -20 0 0 20 0 .001\nGE 0\nEX 0 1 100 0 1 0\nFR 0 201 0 0 3 .25\n",
+    "Off-centre 40 m wire, 3 to 53 MHz": LONG_WIRE,
     "80 elements without symmetry, one frequency": yagi(80, 25, 140, 140, 1, skew=0.003),
 }
 
@@ -48,9 +49,7 @@ def timed(command, folder):
 
 def main(rounds):
     ours = [sys.executable, "-m", "fieldprobe", "model", "deck.nec", "--json"]
-    print(
-        "| Model | nec2c wall, CPU | fieldprobe wall, CPU | Times faster: wall, CPU | Memory | Median difference |"
-    )
+    print("| Model | nec2c wall, CPU | fieldprobe wall, CPU | Ratio | Memory | Difference in Z |")
     print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

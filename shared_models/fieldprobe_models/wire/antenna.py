@@ -229,7 +229,7 @@ class WireAntenna(Antenna):
         """On every wire, for a plane wave of 1 V/m, with 50 Ω across each gap."""
         mesh, k = self._mesh_with(float(self.longest_segment(frequency_hz)[0])), wavenumber(frequency_hz)
         system = System(mesh, use_symmetry=False)
-        matrix = system.wire_matrix(frequency_hz) + system.load_matrix(frequency_hz)
+        matrix = system.loaded(system.wire_matrix(frequency_hz), frequency_hz)
         matrix += SYSTEM_IMPEDANCE * system.ports @ system.ports.T
         voltages = plane_wave_voltages(mesh, float(k[0]), *_wave(theta_deg, phi_deg, polarisation_deg))
         return Currents(mesh, k, system.segment_currents(solve_equations(matrix, system.tested(voltages)).T))

@@ -70,7 +70,12 @@ class _Block:
     functions: Ints
     """Those that have current on the block."""
     shapes: Floats
-    """Their means and their rises on it, of shape (functions, 2 × segments)."""
+    """Their mean and rise on each of its segments, of shape (functions, 2 × segments)."""
+
+    def reduce(self, values: Complexes) -> Complexes:
+        """From a row for each mean and rise to a row for each function."""
+        parts = values.view(np.float64).reshape(self.shapes.shape[1], -1)
+        return (self.shapes @ parts).view(np.complex128)
 
 
 class MatrixFiller:
@@ -82,9 +87,6 @@ class MatrixFiller:
         self._segments = kept = Segments(mesh.centre, mesh.span, mesh.radius)[folded.kept]
         shapes, count = basis.shapes, len(folded.kept)
         segment, is_rise = np.divmod(shapes.rows, 2)
-        self._tests = Sparse(
-            shapes.columns, is_rise * count + segment, shapes.values, (len(basis), 2 * count)
-        )
         charged = (is_rise == 1) & (shapes.columns < basis.tree_size)
         self._charges = Sparse(
             shapes.columns[charged], segment[charged], shapes.values[charged], (basis.tree_size, count)
@@ -104,26 +106,31 @@ class MatrixFiller:
             inside = (segment >= first) & (segment < first + size)
             functions, row = np.unique(shapes.columns[inside], return_inverse=True)
             dense = np.zeros((len(functions), 2 * size))
-            dense[row, (is_rise * size + segment - first)[inside]] = shapes.values[inside]
+            dense[row, shapes.rows[inside] - 2 * first] = shapes.values[inside]
             self._blocks.append(_Block(slice(first, first + size), couplings, functions, dense))
 
     def fill(self, k: float) -> Complexes:
         """The matrix between the currents of tree and loops, in ohms."""
-        count, tree = len(self._segments.radius), self._basis.tree_size
+        basis, count = self._basis, len(self._segments.radius)
+        tree, has_loops = basis.tree_size, basis.tree_size < len(basis)
         # Only the upper triangle is worked out, and the transpose is added at the end.
-        tested = np.zeros((len(self._basis), 2, count), dtype=np.complex128)
-        potential = np.zeros((count, count), dtype=np.complex128)
+        matrix = np.zeros((len(basis), len(basis)), dtype=np.complex128)
+        tested = np.zeros((count, 2, len(basis)), dtype=np.complex128)
+        potential = np.zeros((count, count) if has_loops else 0, dtype=np.complex128)
         for block in self._blocks:
             first = block.segments.start
-            reactions, potential[block.segments, first:] = self._react(block, k)
-            rows = block.shapes @ reactions.view(np.float64).reshape(block.shapes.shape[1], -1)
-            tested[block.functions, :, first:] += rows.view(np.complex128).reshape(len(rows), 2, -1)
-        tested = np.ascontiguousarray(tested.reshape(len(tested), -1).T)
-        matrix = self._tests @ tested
+            reactions, charges = self._react(block, k)
+            if has_loops:
+                potential[block.segments, first:] = charges
+            else:
+                reactions[:, 1, 1] -= charges / k**2
+            rows = block.reduce(reactions).reshape(len(block.functions), 2, -1)
+            tested[first:, :, block.functions] += rows.T
+            matrix[block.functions] += block.reduce(tested[block.segments])
         del tested
-        matrix = self._basis.close_loops(np.ascontiguousarray(self._basis.close_loops(matrix).T))
-        potential = np.ascontiguousarray((self._charges @ potential).T)
-        matrix[:tree, :tree] -= (self._charges @ potential) / k**2
+        if has_loops:
+            matrix = basis.close_loops(np.ascontiguousarray(basis.close_loops(matrix).T))
+            matrix[:tree, :tree] -= self._charges @ np.ascontiguousarray((self._charges @ potential).T) / k**2
         matrix *= self._scale * k
         return np.asarray(matrix + matrix.T)
 
@@ -143,11 +150,11 @@ class MatrixFiller:
         vector[:, :, :size] /= 2
         there = self._segments[block.segments.start :].length
         here = there[:size, None]
-        reactions = np.empty((2, size, 2, len(there)), dtype=np.complex128)
-        reactions[0, :, 0] = (
+        reactions = np.empty((size, 2, 2, len(there)), dtype=np.complex128)
+        reactions[:, 0, 0] = (
             bulge(k, here) * bulge(k, there) * vector[0] - (k * here * there) ** 2 * scalar[3]
         )
-        reactions[0, :, 1] = bulge(k, here) * vector[1] + here**2 * scalar[2]
-        reactions[1, :, 0] = bulge(k, there) * vector[2] + there**2 * scalar[1]
-        reactions[1, :, 1] = vector[3]
+        reactions[:, 0, 1] = bulge(k, here) * vector[1] + here**2 * scalar[2]
+        reactions[:, 1, 0] = bulge(k, there) * vector[2] + there**2 * scalar[1]
+        reactions[:, 1, 1] = vector[3]
         return reactions, scalar[0]

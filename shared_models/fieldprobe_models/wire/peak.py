@@ -40,7 +40,7 @@ def find_peak(currents: Currents) -> tuple[Floats, Floats]:
 
 
 def _tops(power: Floats) -> tuple[Ints, Ints]:
-    """The highest local maxima of a scan of shape (θ, φ, cases): their flat direction index, and their case."""
+    """The highest local maxima of a scan of shape (θ, φ, cases), by flat index and by case."""
     around = np.maximum(power, np.maximum(np.roll(power, 1, axis=1), np.roll(power, -1, axis=1)))
     padded = np.pad(around, ((1, 1), (0, 0), (0, 0)))
     around = np.maximum(around, np.maximum(padded[2:], padded[:-2]))
@@ -70,9 +70,11 @@ class _Radiators:
         self.moments = moments.astype(np.complex64)
         self.total = moments.sum(axis=1)
 
-    def _sums(self, wave_vectors: Floats, moments: NDArray[np.complex64]) -> tuple[Complexes, Complexes]:
+    def _sums(
+        self, wave_vectors: Floats, places: NDArray[np.float32], moments: NDArray[np.complex64]
+    ) -> tuple[Complexes, Complexes]:
         """Σ m (cos φ - 1) and Σ m j sin φ."""
-        half = (wave_vectors / 2).astype(np.float32) @ self.places
+        half = (wave_vectors / 2).astype(np.float32) @ places
         sin, parts = np.sin(half), moments.view(np.float32)
         even, odd = (((sin * other) @ parts).view(np.complex64) for other in (sin, np.cos(half)))
         return -2 * even.astype(np.complex128), 2j * odd.astype(np.complex128)
@@ -89,12 +91,15 @@ class _Radiators:
         directions = unit_vectors(theta, phi)[0].reshape(-1, 3) @ self.axes
         # Opposite directions have opposite phases, so half of them give all.
         half = len(directions) // 2
-        moments = np.ascontiguousarray(self.moments[cases].swapaxes(0, 1)).reshape(self.places.shape[1], -1)
+        # For a scan, one element on each segment will do.
+        places = (self.places[:, ::2] + self.places[:, 1::2]) / 2
+        moments = self.moments[cases, ::2] + self.moments[cases, 1::2]
+        moments = np.ascontiguousarray(moments.swapaxes(0, 1)).reshape(places.shape[1], -1)
         power = np.empty((2, half, len(cases)))
         step = max(1, _PHASES_AT_ONCE // max(moments.shape))
         for first in range(0, half, step):
             part = directions[first : min(first + step, half)]
-            even, odd = (sums.reshape(len(part), -1, 3) for sums in self._sums(k * part, moments))
+            even, odd = (sums.reshape(len(part), -1, 3) for sums in self._sums(k * part, places, moments))
             even += self.total[cases]
             power[:, first : first + step] = _across(np.array([even + odd, even - odd]), part[:, None])
         near, opposite = power.reshape(2, rows // 2, columns, -1)
@@ -109,7 +114,8 @@ class _Radiators:
         step = max(1, _PHASES_AT_ONCE // (directions.shape[1] * self.places.shape[1]))
         vectors, sums = self.k[cases, None, None] * directions, []
         for first in range(0, len(cases), step):
-            even, odd = self._sums(vectors[first : first + step], self.moments[cases[first : first + step]])
+            part = slice(first, first + step)
+            even, odd = self._sums(vectors[part], self.places, self.moments[cases[part]])
             sums.append(even + odd)
         return _across(np.vstack(sums) + self.total[cases, None], directions)
 

@@ -19,9 +19,9 @@ from fieldprobe_models.wire.system import Solution, System, solve_equations
 
 _SERIES_ERROR = 1e-9
 _RESIDUAL = 1e-7
-# Radiation falls as the fourth power of frequency, and would lose its digits over a wider band.
+# A small antenna radiates as the fourth power of frequency, which would lose its digits over a wider band.
 _WIDEST_RATIO = 10.0
-_FEWEST_NODES, _MOST_NODES = 8, 28
+_FEWEST_NODES, _MOST_NODES = 8, 48
 _MATRIX_BYTES = 260e6
 _ROUNDS, _ADDED_IN_A_ROUND = 8, 4
 _CHECKED_AT_ONCE = 256
@@ -41,10 +41,11 @@ def _solve_bands(system: System, frequencies: Floats) -> Iterator[Solution]:
     # The largest models may take twice the memory for the shortest series; beyond that none is used.
     most = min(_MOST_NODES, max(_MATRIX_BYTES // matrix_bytes, _FEWEST_NODES))
     nodes = _nodes_needed(system, frequencies)
+    small = wavenumber(frequencies[0])[0] * system.mesh.structure.extent < 1
+    wide = small and frequencies[-1] > _WIDEST_RATIO * frequencies[0]
     if len(frequencies) <= _FEWEST_NODES or _FEWEST_NODES * matrix_bytes > 2 * _MATRIX_BYTES:
         yield system.solve(frequencies)
-    elif nodes > most or frequencies[-1] > _WIDEST_RATIO * frequencies[0]:
-        wide = frequencies[-1] > _WIDEST_RATIO * frequencies[0]
+    elif wide or nodes > most:
         edge = frequencies[-1] / _WIDEST_RATIO if wide else (frequencies[0] + frequencies[-1]) / 2
         for part in np.split(frequencies, [np.searchsorted(frequencies, edge, side="right")]):
             yield from _solve_bands(system, part)
@@ -104,7 +105,7 @@ class _Band:
         return result
 
     def _in_full(self, wires: Complexes, frequency: float) -> Complexes:
-        return solve_equations(wires + self.system.load_matrix(frequency), self.system.ports)
+        return solve_equations(self.system.loaded(wires, frequency), self.system.ports)
 
     def _span(self, solutions: Complexes) -> Floats:
         """Real orthonormal columns that span the solutions. Tree and loops stay apart, as do their scales."""

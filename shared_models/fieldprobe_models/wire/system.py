@@ -91,23 +91,33 @@ class System:
         values = [load.impedance(frequencies_hz) for load, _ in self.loads]
         return np.reshape(values, (len(values), len(frequencies_hz))).T.astype(np.complex128)
 
-    def load_matrix(self, frequency_hz: float) -> Complexes:
-        matrix = np.zeros((len(self.basis),) * 2, dtype=np.complex128)
+    def loaded(self, wires: Complexes, frequency_hz: float) -> Complexes:
+        """The whole matrix, from that of the perfect wires."""
         if not self.loads:
-            return matrix
+            return wires
+        matrix = np.zeros_like(wires)
         for (_, pattern), ohms in zip(
             self.loads, self.load_impedances(np.array([frequency_hz]))[0], strict=True
         ):
             pattern.add_to(matrix, ohms)
-        return self.basis.close_loops(np.ascontiguousarray(self.basis.close_loops(matrix).T))
+        # The matrix is symmetric, so its transpose serves for the columns.
+        self.basis.close_loops(self.basis.close_loops(matrix).T)
+        matrix += wires
+        return matrix
 
     def solve(self, frequencies_hz: Floats) -> Solution:
         """Solve each frequency in full."""
         results = []
         for frequency in frequencies_hz:
-            wires, loads = self.wire_matrix(frequency), self.load_matrix(frequency)
-            unknowns = solve_equations(wires + loads, self.ports)
-            powers = [unknowns.conj().T @ (part.real @ unknowns) for part in (wires, loads)]
+            wires = self.wire_matrix(frequency)
+            unknowns = solve_equations(self.loaded(wires, frequency), self.ports)
+            functions = self.basis.to_functions(unknowns)
+            ohms = self.load_impedances(np.array([frequency]))[0].real
+            losses = (
+                each * (pattern @ functions) for each, (_, pattern) in zip(ohms, self.loads, strict=True)
+            )
+            radiation = unknowns.conj().T @ (wires.real @ unknowns.real + 1j * (wires.real @ unknowns.imag))
+            powers = radiation, functions.conj().T @ sum(losses, 0 * functions)
             results.append((unknowns, self.ports.T @ unknowns, *powers))
         return Solution(*(np.array(part) for part in zip(*results, strict=True)))
 
