@@ -25,12 +25,12 @@ class Console:
         self._in_session = False
         self._last_tag = ""
         self._last_reply = b""
-        self._damaged_at: int | None = None
-        self.heard_at = ticks_ms()
+        self._distrusting = False
+        self._damaged_at = self.heard_at = ticks_ms()
 
     def poll(self) -> int:
-        if self._damaged_at is not None and ticks_diff(ticks_ms(), self._damaged_at) > _DISTRUST_MS:
-            self._damaged_at = None
+        if self._distrusting and ticks_diff(ticks_ms(), self._damaged_at) > _DISTRUST_MS:
+            self._distrusting = False
         line = self._serial.read_line()
         if line:
             self._accept(line)
@@ -48,10 +48,11 @@ class Console:
                 self._accept_frame(line[1:-5].decode())
             else:
                 self._damaged_at = ticks_ms()
+                self._distrusting = True
         elif not readable:
             self._errors.push(ScpiError(errors.SYNTAX))
         # What follows a damaged frame may be its torn-off tail, which could pass for a command.
-        elif self._damaged_at is None or _is_abort(line.decode()):
+        elif not self._distrusting or _is_abort(line.decode()):
             self._enqueue("", line.decode())
 
     def _accept_frame(self, frame: str) -> None:

@@ -52,8 +52,13 @@ class Instrument:
         """What was wrong with the config and the saved tables."""
         return ([self.board.problem] if self.board.problem else []) + list(self._table_problems.values())
 
+    def use_table(self, kind: int, table: Table | None) -> None:
+        self.tables[kind] = table
+        if self.scan and kind == tables.PATTERN:
+            self.scan.pattern = None  # The last scan's table has been overwritten.
+
     def load_table(self, kind: int) -> None:
-        self.tables[kind] = None
+        self.use_table(kind, None)
         self._table_problems.pop(kind, None)
         try:
             self.tables[kind] = tables.load(kind)

@@ -118,7 +118,7 @@ class Log:
         try:
             with open(_path(number), "rb") as file:
                 file.seek(offset)
-                return file.read(length)
+                return bytes(file.read(length))
         except OSError:
             return b""
 

@@ -4,6 +4,7 @@ A task is a generator, made before the heap is locked. It yields the microsecond
 or 0 to be resumed whenever the table or the sampler has done something.
 """
 
+import gc
 from time import ticks_add, ticks_diff, ticks_us
 
 from . import IDLE_US
@@ -24,7 +25,7 @@ class Motion:
     def __init__(self, table: Turntable) -> None:
         self.table = table
         self._task: Task | None = None
-        self._pause_until = 0
+        self._pause_until = ticks_us()
         self._pausing = False
         self.fault = ""
         """Why the last task ended early."""
@@ -39,6 +40,7 @@ class Motion:
         return self._task is not None or self.table.remaining > 0
 
     def run(self, task: "Task") -> None:
+        gc.collect()  # Now, so that the heap is unlikely to fill and force it between two steps.
         self._task = task
         self._pausing = False
         self.fault = ""

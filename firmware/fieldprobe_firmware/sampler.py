@@ -15,7 +15,8 @@ class Sampler:
         self._adc = adc
         self._vmag_channel = vmag_channel
         self._vphs_channel = vphs_channel
-        self._channel = self._count = self._left = self._sum = self._due = self._retries = 0
+        self._channel = self._count = self._left = self._sum = self._retries = 0
+        self._due = ticks_us()
         self._converting = False
         self.busy = False
         self.on_magnitude = False
@@ -29,7 +30,7 @@ class Sampler:
         self._sum = self.vmag_uv = self.vphs_uv = 0
         self.busy = self.on_magnitude = True
         self.failed = False
-        self.started_ms = ticks_ms()
+        self.started_ms = ticks_ms()  # type: ignore[assignment]  # The host does the wrapping.
 
     def poll(self) -> int:
         if not self.busy:

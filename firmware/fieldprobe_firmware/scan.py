@@ -46,8 +46,9 @@ class Scan:
         self._record = Record()
         self._channels: list[Channel] = []
         self._tunings: list[Tuning] = []
-        self._pattern: Table | None = None
-        self._started_ms = self._elapsed_ms = 0
+        self.pattern: Table | None = None
+        self._started_ms = ticks_ms()
+        self._elapsed_ms = 0
         self.settings = Settings()
         self.state = "IDLE"
         self.fault = ""
@@ -70,7 +71,7 @@ class Scan:
     ) -> None:
         self._channels = channels
         self._tunings = tunings
-        self._pattern = pattern
+        self.pattern = pattern
         self.first = self.taken = first_angle * len(channels)
         self.reference_cdb = self.settings.reference_cdb
         self._started_ms = ticks_ms()
@@ -98,7 +99,7 @@ class Scan:
         sampler = self._sampler
         while sampler.busy:
             yield 0
-        anchored = self._pattern is not None and self.reference_cdb == MISSING
+        anchored = self.pattern is not None and self.reference_cdb == MISSING
         for index in range(first_angle - anchored, settings.angles):
             at_anchor = index < first_angle
             target = table.steps(settings.anchor_cdeg if at_anchor else self.angle_cdeg(index))
@@ -150,7 +151,7 @@ class Scan:
         self._motion.table.stop()
 
     def _shape_cdb(self, channel: Channel, angle_cdeg: int) -> int:
-        pattern = self._pattern
+        pattern = self.pattern
         if pattern is None or (pattern.frequency_dahz and pattern.frequency_dahz != channel.frequency_dahz):
             return MISSING
         return pattern.curve.at(angle_cdeg % 36000)

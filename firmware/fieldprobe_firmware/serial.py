@@ -29,7 +29,7 @@ class Serial:
     def read_line(self) -> bytes | None:
         """Take a few bytes, and return a line if one ends. An over-long one is cut to `MAX_LINE` + 1."""
         for _ in range(32):
-            if not self.wait_for_input(0) or not self._input.readinto(self._byte):  # type: ignore[attr-defined]
+            if not self.wait_for_input(0) or not self._input.readinto(self._byte):
                 break
             byte = self._byte[0]
             if byte != 10 and byte != 13:

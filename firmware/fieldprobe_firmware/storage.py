@@ -9,12 +9,13 @@ from .errors import ScpiError
 def read(path: str) -> bytes | None:
     try:
         with open(path, "rb") as file:
-            return file.read()
+            content: bytes = file.read()
+        return content
     except OSError:
         return None
 
 
-def replace(path: str, content: bytes | bytearray) -> None:
+def replace(path: str, content: bytes | bytearray | memoryview) -> None:
     """Write beside the file, then rename over it, so that a power cut leaves the old or the new one."""
     draft = path + ".new"
     try:

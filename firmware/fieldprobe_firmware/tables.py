@@ -17,12 +17,15 @@ _VERSION = 1
 _HEADER = "<4sBBHHi"
 _HEADER_BYTES = 14
 _COLUMNS = (1, 1, 3)
+# Set aside at start-up, since a heap that has been in use may have no gap this large.
+_SLOTS = [memoryview(bytearray(MAX_BYTES)) for _ in KINDS]
+UPLOAD = memoryview(bytearray(MAX_BYTES))
 
 
 class Curve:
     """Straight lines between knots, read in place from `start`: all the knots, then each column."""
 
-    def __init__(self, content: bytes | bytearray, start: int, count: int) -> None:
+    def __init__(self, content: bytes | bytearray | memoryview, start: int, count: int) -> None:
         self._content = content
         self._start = start
         self.count = count
@@ -60,8 +63,8 @@ class Curve:
 
 
 class Table:
-    def __init__(self, content: bytes | bytearray) -> None:
-        if len(content) < _HEADER_BYTES + 4 or content[:4] != b"FPTB":
+    def __init__(self, content: bytes | bytearray | memoryview) -> None:
+        if len(content) < _HEADER_BYTES + 4 or bytes(content[:4]) != b"FPTB":
             raise _corrupt("not a table")
         self.crc: int = struct.unpack("<I", content[-4:])[0]
         if crc32(memoryview(content)[:-4]) != self.crc:
@@ -106,13 +109,23 @@ def _path(kind: int) -> str:
 
 
 def load(kind: int) -> Table | None:
-    content = storage.read(_path(kind))
-    if content is None:
+    """Read the saved table, over the one of its kind that was in use."""
+    try:
+        with open(_path(kind), "rb") as file:
+            length = file.readinto(_SLOTS[kind])
+    except OSError:
         return None
-    table = Table(content)
+    table = Table(_SLOTS[kind][:length])
     if table.kind != kind:
         raise _corrupt("wrong kind")
     return table
+
+
+def adopt(table: Table) -> Table:
+    """Copy a checked table over the one of its kind that was in use."""
+    slot = _SLOTS[table.kind][: len(table.content)]
+    slot[:] = table.content
+    return Table(slot)
 
 
 def save(table: Table) -> None:

@@ -35,7 +35,8 @@ class Turntable:
         self._slack = 0  # 0 while the gears press backward, `_backlash` while they press forward.
         self._forward = self._engaged = False
         self._speed = self._top_speed = 0  # In sixteenths of a step a second.
-        self._ramp = self._due = 0
+        self._ramp = 0
+        self._due = ticks_us()
 
     def steps(self, angle_cdeg: int) -> int:
         return scale(angle_cdeg, self._steps_per_256_turns, 36000 * 256)

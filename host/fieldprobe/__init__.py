@@ -1,1 +1,32 @@
-"""The host side of fieldprobe."""
+"""A pocket RF field probe and antenna range.
+
+The names in `__all__` are the public API, described in docs/api.md. Everything else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fieldprobe.antenna_spec import load_antenna
+    from fieldprobe.api import Instrument, connect
+    from fieldprobe.device.readings import Reading
+    from fieldprobe.errors import FieldprobeError
+    from fieldprobe.formats.capture import Capture, read_capture
+
+__all__ = ["Capture", "FieldprobeError", "Instrument", "Reading", "connect", "load_antenna", "read_capture"]
+_HOMES = {
+    "Capture": "formats.capture",
+    "FieldprobeError": "errors",
+    "Instrument": "api",
+    "Reading": "device.readings",
+    "connect": "api",
+    "load_antenna": "antenna_spec",
+    "read_capture": "formats.capture",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command line starts without NumPy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

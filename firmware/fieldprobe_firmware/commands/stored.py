@@ -1,7 +1,5 @@
 """Commands for what the probe keeps: tables and the log."""
 
-import gc
-
 from .. import errors, scpi, tables
 from ..errors import ScpiError
 from ..instrument import Instrument
@@ -12,8 +10,7 @@ _CHUNK_BYTES = 256
 class StoredCommands:
     def __init__(self, instrument: Instrument, commands: scpi.Commands) -> None:
         self._instrument = instrument
-        self._upload = bytearray()
-        self._received = 0
+        self._size = self._received = 0
         add = commands.add
         add("TABLe:BEGin", self._begin, 1)
         add("TABLe:DATA", self._receive, 2)
@@ -29,10 +26,7 @@ class StoredCommands:
         add("LOG:ERASe", self._erase_log, 1)
 
     def _begin(self, size: str) -> None:
-        self._instrument.require_still()
-        self._upload = bytearray()
-        gc.collect()  # The table then goes into the lowest gap that fits, and splits no larger one.
-        self._upload = bytearray(scpi.number(size, 1, tables.MAX_BYTES))
+        self._size = scpi.number(size, 1, tables.MAX_BYTES)
         self._received = 0
 
     def _receive(self, offset: str, digits: str) -> None:
@@ -41,29 +35,26 @@ class StoredCommands:
         except ValueError:
             raise ScpiError(errors.DATA_TYPE)
         end = self._received + len(chunk)
-        if scpi.number(offset, 0, tables.MAX_BYTES) != self._received or end > len(self._upload):
+        if scpi.number(offset, 0, tables.MAX_BYTES) != self._received or end > self._size:
             raise ScpiError(errors.OUT_OF_RANGE, "chunk out of order")
-        self._upload[self._received : end] = chunk
+        tables.UPLOAD[self._received : end] = chunk
         self._received = end
 
     def _install(self, save: bool) -> None:
         instrument = self._instrument
         instrument.require_still()
-        content = self._upload
-        self._upload = bytearray()
-        self._received = 0
-        table = tables.Table(content)
+        table = tables.Table(tables.UPLOAD[: self._received])
         if save:
             tables.save(table)
             instrument.load_table(table.kind)
         else:
-            instrument.tables[table.kind] = table
+            instrument.use_table(table.kind, tables.adopt(table))
         instrument.retune()
 
     def _read_table(self, kind: str, offset: str) -> str:
         table = self._instrument.tables[scpi.choice(kind, tables.KINDS)]
         start = scpi.number(offset, 0, tables.MAX_BYTES)
-        return table.content[start : start + _CHUNK_BYTES].hex() if table else ""
+        return bytes(table.content[start : start + _CHUNK_BYTES]).hex() if table else ""
 
     def _remove(self, name: str, from_flash: bool) -> None:
         instrument = self._instrument
@@ -72,7 +63,7 @@ class StoredCommands:
         if from_flash:
             tables.delete(kind)
             instrument.load_table(kind)
-        instrument.tables[kind] = None
+        instrument.use_table(kind, None)
         instrument.retune()
 
     def _catalogue(self) -> str:

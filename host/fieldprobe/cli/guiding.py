@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 
 from fieldprobe.cli.output import printable
-from fieldprobe.cli.progress import ProgressBar
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.procedures.guided import GuidedRun, Outcome, Step
 
@@ -32,18 +31,11 @@ def conduct(run: GuidedRun, redo: Sequence[str]) -> Outcome:
 
 
 def _take(run: GuidedRun, step: Step) -> None:
-    by_hand = not run.probe.simulated
-    if by_hand and not run.is_manual(step):
-        _wait("")
+    """Every step begins with a request, so that is also where the user gets time to connect things."""
     with closing(run.measure(step)) as measuring:
-        if run.is_manual(step):
-            for progress in measuring:
-                if by_hand:
-                    _wait(progress.request)
-        else:
-            with ProgressBar("Sweeping") as bar:
-                for progress in measuring:
-                    bar.update(progress.done, progress.total)
+        for progress in measuring:
+            if progress.request and not run.probe.simulated:
+                _wait(f"[{progress.done + 1}/{progress.total}] {progress.request}")
 
 
 def _how_to_go_on(journal: Path | None) -> str:

@@ -19,6 +19,8 @@ PROTOCOL = 1
 LINK_TIMEOUT_S = 3
 """A table that is turning stops by itself once the host has been silent this long."""
 DEFAULT_AVERAGE = 4
+ADF4351_LOWEST_HZ = 35e6
+_SI5351_HIGHEST_HZ = 200e6
 _NOT_A_NUMBER = "9.91E37"
 _UPLOAD_CHUNK = 64
 
@@ -124,8 +126,8 @@ class Probe:
             self.port.write(b"\nSIM:CONNECT " + json.dumps(request).encode() + b"\n")
 
     def has_source_for(self, frequency_hz: float) -> bool:
-        return ("adf4351" in self.config and frequency_hz >= 35e6) or (
-            "si5351" in self.config and frequency_hz <= 200e6
+        return ("adf4351" in self.config and frequency_hz >= ADF4351_LOWEST_HZ) or (
+            "si5351" in self.config and frequency_hz <= _SI5351_HIGHEST_HZ
         )
 
     def tune(self, frequency_hz: float, source: bool = False) -> None:

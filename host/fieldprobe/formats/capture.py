@@ -18,11 +18,10 @@ from fieldprobe.errors import FieldprobeError
 from fieldprobe.flags import NO_LEVEL, Flag, flag_names
 from fieldprobe.formats.saving import require_writable
 from fieldprobe.formats.spreadsheet import as_text_cell, from_text_cell
-from fieldprobe.formats.text import read_text
+from fieldprobe.formats.text import CAPTURE_SIGNATURE, MAX_CAPTURE_BYTES, read_text
 from fieldprobe_models.arrays import Bools, Floats
 
 VERSION = 1
-SIGNATURE = "# fieldprobe capture"
 COLUMNS = {
     "scan": (
         *("point", "frequency_hz", "angle_deg", "level_dbm", "phase_deg", "expected_dbm", "residual_db"),
@@ -33,7 +32,10 @@ COLUMNS = {
         *("vmag_v", "vphs_v", "flags"),
     ),
 }
-_SIGNATURE_LINE = re.compile(rf'^"?{SIGNATURE}"?\s*([,;\t|])\s*"?(\d+)', re.MULTILINE)
+_SIGNATURE_LINE = re.compile(rf'^"?{CAPTURE_SIGNATURE}"?\s*([,;\t|])\s*"?(\d+)', re.MULTILINE)
+
+_NOTE = ("#", '"#')
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 
 Cell = int | float | str | None
 
@@ -84,7 +86,7 @@ class CaptureWriter:
     def create(cls, path: Path, kind: str, metadata: Mapping[str, object], overwrite: bool = False) -> Self:
         require_writable(path, overwrite)
         writer = cls(path, _open(path, os.O_CREAT | (os.O_TRUNC if overwrite else os.O_EXCL)))
-        head = f"{SIGNATURE},{VERSION}\n" + _notes({"kind": kind, **metadata})
+        head = f"{CAPTURE_SIGNATURE},{VERSION}\n" + _notes({"kind": kind, **metadata})
         writer._write(head + ",".join(COLUMNS[kind]) + "\n")
         return writer
 
@@ -92,7 +94,7 @@ class CaptureWriter:
     def reopen(cls, path: Path) -> Self:
         """Open an interrupted capture, cutting off a row that was only half written."""
         content = path.read_bytes()
-        if content.splitlines()[0] != f"{SIGNATURE},{VERSION}".encode():
+        if not content.startswith(f"{CAPTURE_SIGNATURE},{VERSION}\n".encode()):
             raise FieldprobeError(f"{path} was saved again by another program; resume the original file")
         os.truncate(path, content.rfind(b"\n") + 1)
         return cls(path, _open(path, os.O_APPEND))
@@ -103,7 +105,11 @@ class CaptureWriter:
             ",".join(["" if cell is None else str(cell) for cell in row[:-1]]) + _flags_cell(row[-1])
             for row in rows
         )
-        self._write("".join(lines))
+        text = "".join(lines)
+        # A larger file could not be opened again. The margin is for the closing notes.
+        if os.fstat(self._descriptor).st_size + len(text) > MAX_CAPTURE_BYTES - 10_000:
+            raise FieldprobeError(f"{self.path} is as large as a capture may be; go on in another file")
+        self._write(text)
 
     def note(self, **metadata: object) -> None:
         self._write(_notes(metadata))
@@ -164,12 +170,11 @@ def parse_capture(text: str, name: str) -> Capture:
     if int(signature[2]) > VERSION:
         raise FieldprobeError(f"{name} is a version {signature[2]} capture; upgrade fieldprobe to read it")
     lines = text[signature.start() :].splitlines()[1:]
-    if not text.endswith(("\n", "\r")) and lines and not lines[-1].startswith(("#", '"#')):
+    if not text.endswith(("\n", "\r")) and lines and not lines[-1].startswith(_NOTE):
         lines.pop()  # Half a row: a finished capture ends in a note.
 
-    notes = csv.reader([line for line in lines if line.startswith(("#", '"#'))], delimiter=separator)
-    metadata = {row[0][1:].strip(): from_text_cell(row[1].strip()) for row in notes if len(row) > 1}
-    rows = [line for line in lines if not line.startswith(("#", '"#')) and line.strip(' ,;\t|"')]
+    metadata = _parse_notes([line for line in lines if line.startswith(_NOTE)], separator)
+    rows = [line for line in lines if not line.startswith(_NOTE) and line.strip(' ,;\t|"')]
     kind = metadata.get("kind", "")
     header = [cell.strip(' "') for cell in rows[0].split(separator)] if rows else []
     if kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
@@ -181,6 +186,18 @@ def parse_capture(text: str, name: str) -> Capture:
     return Capture(kind, metadata, columns, columns.pop("flags").astype(np.int64))
 
 
+def _parse_notes(lines: list[str], separator: str) -> dict[str, str]:
+    metadata = {}
+    for line in lines:
+        key, *values = next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator))
+        if values:
+            value = values[0].strip()
+            metadata[key[1:].strip()] = (
+                value.replace(",", ".") if _DECIMAL_COMMA.fullmatch(value) else from_text_cell(value)
+            )
+    return metadata
+
+
 def _parse_rows(
     rows: list[str], header: list[str], names: Sequence[str], separator: str
 ) -> dict[str, Floats]:
@@ -189,6 +206,8 @@ def _parse_rows(
     body = "\n" + "\n".join(rows)
     if separator != ",":
         body = body.replace(",", ".")
+    elif '"' in body:
+        body = re.sub(r'("-?\d+),(?=\d+")', r"\1.", body)
     for _ in range(2):  # Twice, because neighbouring empty cells overlap.
         body = body.replace(separator * 2, f"{separator}nan{separator}")
     converters: dict[str, Callable[[str], float]] = {"flags": _parse_flags, "time_utc": _parse_time}
@@ -206,7 +225,9 @@ def _parse_rows(
 @cache
 def _parse_flags(cell: str) -> float:
     names = cell.upper().split()
-    return 0 if names == ["OK"] else sum(Flag[name].value for name in names or [""])
+    if names != ["OK"] and not (names and set(names) <= set(Flag.__members__)):
+        raise ValueError(cell)
+    return 0 if names == ["OK"] else sum(Flag[name].value for name in names)
 
 
 def _parse_time(cell: str) -> float:

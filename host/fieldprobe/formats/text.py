@@ -1,11 +1,14 @@
 """Reading a text file however it was saved."""
 
 import codecs
+import os
 from pathlib import Path
 
 from fieldprobe.errors import FieldprobeError
 
 MAX_BYTES = 64_000_000
+CAPTURE_SIGNATURE = "# fieldprobe capture"
+MAX_CAPTURE_BYTES = 500_000_000
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,11 +29,13 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text, with no byte-order mark and every line ended by a line feed."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            limit = MAX_CAPTURE_BYTES if CAPTURE_SIGNATURE.encode() in file.peek(100)[:100] else MAX_BYTES
+            too_large = os.fstat(file.fileno()).st_size > limit
+            data = b"" if too_large else file.read(limit + 1)
     except OSError as error:
         raise FieldprobeError(f"cannot read {path}: {error.strerror}; check the file name") from error
-    if len(data) > MAX_BYTES:
-        raise FieldprobeError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB; split it or thin it out")
+    if too_large or len(data) > limit:
+        raise FieldprobeError(f"{path} is over the limit of {limit // 10**6} MB; split it or thin it out")
     for signature, what in _NOT_TEXT.items():
         if data.startswith(signature):
             raise FieldprobeError(f"{path} is {what}")

@@ -79,9 +79,7 @@ def download_log(
         if on_progress:
             on_progress(number + 1 - oldest, end - oldest)
     if not rows:
-        raise FieldprobeError(
-            "the probe's log is empty; press its log button or run 'fieldprobe log --start'"
-        )
+        raise FieldprobeError("the probe's log is empty; start it with its button or with --start")
     timed = sum(row[1] is not None for row in rows)
     if timed < len(rows):
         warnings.append(

@@ -1,11 +1,12 @@
 """Steps the probe through frequencies, with its own source or with a generator that the user sets."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fieldprobe.device.probe import Probe, check_frequency
+from fieldprobe.device.probe import ADF4351_LOWEST_HZ, Probe, check_frequency
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.flags import EXPLANATIONS, Flag
 from fieldprobe.methods.sweep import AD8302_ACCURACY, Parameter, Sweep, sweep_from_readings
@@ -13,6 +14,7 @@ from fieldprobe.quantities import format_frequency
 
 SWEEP_AVERAGE = 8
 _RANGE_DB = 26.0
+_BAND_RATIO = 2.0
 _UNCALIBRATED_ACCURACY = replace(AD8302_ACCURACY, level_db=1.0)
 
 
@@ -61,15 +63,33 @@ def run_sweep(
         require_source(probe, frequencies)
     probe.set_average(SWEEP_AVERAGE)
     points: list[SweepPoint] = []
+    filters = _filter_changes(frequencies)
     try:
         for frequency in frequencies:
-            request = f"Set the generator to {format_frequency(frequency)}." if manual else ""
+            request = (
+                f"Set the generator to {format_frequency(frequency)}."
+                if manual
+                else filters.get(frequency, "")
+            )
             yield SweepProgress(len(points), len(frequencies), request)
             probe.tune(frequency, source=not manual)
             points.append(_measure(probe, frequency, with_phase and delay_line_s(probe) > 0))
     finally:
         probe.try_query("OUTP OFF")
     return points
+
+
+def _filter_changes(frequencies: list[int]) -> dict[int, str]:
+    """The detector is untuned and the sources are square waves, so each band needs its own low-pass."""
+    requests = {}
+    while frequencies:
+        first = frequencies[0]
+        on_one_part = ADF4351_LOWEST_HZ if first < ADF4351_LOWEST_HZ else math.inf
+        band = [frequency for frequency in frequencies if frequency < min(_BAND_RATIO * first, on_one_part)]
+        passes, stops = format_frequency(band[-1]), format_frequency(3 * first)
+        requests[first] = f"Behind the source, fit a low-pass that passes {passes} and stops {stops}."
+        frequencies = frequencies[len(band) :]
+    return requests
 
 
 def _measure(probe: Probe, frequency_hz: float, with_delay: bool) -> SweepPoint:

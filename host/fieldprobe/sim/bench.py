@@ -22,8 +22,8 @@ class Bench:
         """The frequency of whatever transmits other than the probe's own source."""
         self.outside_generator = False
         """Whether an outside generator feeds the splitter in place of the probe's source."""
-        self.low_pass_db = 20.0
-        """How much the filter behind the source takes off its harmonics."""
+        self.low_pass_db = 40.0
+        """How much the low-pass for the band, behind the source, takes off its harmonics."""
         self.display = Ssd1306()
         self._delay_s = board.get("delay_line", {}).get("delay_ps", 0) * 1e-12
         self._delayed = False

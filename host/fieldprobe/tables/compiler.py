@@ -22,7 +22,7 @@ from fieldprobe_models.errors import UnavailableError
 _FACTOR_TOLERANCE_DB = 0.011
 _PATTERN_TOLERANCE_DB = 0.08
 _DEEP_TOLERANCE_DB = 1.0
-_DEEP_DB = -32.0
+_DEEP_DB = -46.0  # A scan whose peak is high in the range sees this far down.
 _PATTERN_FLOOR_DB = -60.0
 _LARGEST_DB = 160.0
 _SEEDS_A_DECADE = 500

@@ -19,6 +19,7 @@ FOLD_ERROR_DEG = 10.0
 _ROUNDED_FOLD_DEG = 30.0
 _READING_ERROR_DEG = 4.0
 _DELAY_TOLERANCE = 0.05
+_LEAST_SHIFT_DEG = 1.0
 _LARGEST_STEP_DEG = 60.0
 _LEAST_TRAVEL_DEG = 30.0
 
@@ -54,6 +55,12 @@ def phase_from_delay_line(
         return np.abs(np.abs(signed_angle(sign * reading + offset)) - other) <= tolerance
 
     plus, minus = (agree(sign, direct, delayed, -shift) for sign in (1, -1))
+    # A shift of a few degrees is lost in that tolerance, but both readings share their errors, so the
+    # direction in which the reading moved still tells the sign.
+    moved = (delayed - direct) / np.where(shift == 0, np.inf, shift)
+    by_direction = (plus == minus) & (np.abs(shift) >= _LEAST_SHIFT_DEG) & (np.abs(shift) < FOLD_ZONE_DEG)
+    by_direction &= np.abs(np.abs(moved) - 1) < 0.5
+    plus, minus = np.where(by_direction, moved < 0, plus), np.where(by_direction, moved > 0, minus)
     known = usable & (plus != minus)
     degrees = np.where(known & minus, -direct, direct)
 

@@ -96,3 +96,13 @@ def test_points_out_of_range_break_the_chain_without_spoiling_it():
     assert signed.ambiguous[40:50].all()
     assert signed.ambiguous.sum() < 20
     assert errors_deg(signed, truth).max() < 8
+
+
+def test_a_shift_of_two_degrees_signs_by_its_direction_and_half_a_degree_signs_nothing():
+    truth = np.array([-150.0, 40, -9, 120, -70, 171])
+    frequency, usable = np.full(6, 14e6), np.ones(6, dtype=bool)
+    for delay_s, signed in ((400e-12, True), (100e-12, False)):
+        delayed = np.abs(truth - 360 * frequency * delay_s)
+        found = phase_from_delay_line(frequency, np.abs(truth), delayed, delay_s, usable)
+        assert found.ambiguous.tolist() == [not signed] * 6
+        assert found.degrees == pytest.approx(truth if signed else np.abs(truth))

@@ -1,0 +1,96 @@
+"""The probe as programs see it: a narrow face on the procedures, which are free to change behind it."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Self
+
+from fieldprobe import connection
+from fieldprobe.device.probe import DEFAULT_AVERAGE, Probe
+from fieldprobe.device.readings import Reading
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.formats.capture import Capture, read_capture
+from fieldprobe.procedures.field import FieldMeter
+from fieldprobe.procedures.monitor import Monitor
+from fieldprobe.procedures.scan import run_scan
+from fieldprobe.procedures.scan_plan import ScanPlan
+from fieldprobe.sim.factory import Simulation
+from fieldprobe_models.antenna import Antenna
+
+
+class Instrument:
+    """A connected probe, made by `connect`. Use it from one thread."""
+
+    def __init__(self, probe: Probe) -> None:
+        self._probe = probe
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def simulated(self) -> bool:
+        return self._probe.simulated
+
+    def measure(self, frequency_hz: float, antenna: Antenna | None = None, *, average: int = 16) -> Reading:
+        """Take one reading. Without an antenna, the probe's saved table serves."""
+        return FieldMeter(self._probe, frequency_hz, antenna, average).read()
+
+    def stream(
+        self,
+        frequency_hz: float,
+        antenna: Antenna | None = None,
+        *,
+        rate_hz: float = 10,
+        average: int = DEFAULT_AVERAGE,
+    ) -> Iterator[Reading]:
+        """Yield readings without end. A jump in `sequence` shows that some were lost."""
+        with Monitor(FieldMeter(self._probe, frequency_hz, antenna, average), rate_hz) as monitor:
+            for readings in monitor:
+                yield from readings
+
+    def scan(
+        self,
+        frequency_hz: float,
+        path: Path | str,
+        antenna: Antenna | None = None,
+        *,
+        step_deg: float = 5,
+        continuous: bool = False,
+        overwrite: bool = False,
+    ) -> Capture:
+        """Measure a whole turn into a capture file, beside the theory of `antenna` if one is given."""
+        plan = ScanPlan((frequency_hz,), step_deg, continuous=continuous)
+        metadata = {"antenna": antenna.name, "method": antenna.method} if antenna else {}
+        scanning = run_scan(
+            self._probe, plan.with_theory(antenna) if antenna else plan, Path(path), metadata, overwrite
+        )
+        with closing(scanning):
+            for _ in scanning:
+                pass
+        return read_capture(path)
+
+    def turn_to(self, angle_deg: float) -> None:
+        """Turn the table, homing first if need be, and wait until it is still."""
+        self._probe.turn_to(angle_deg)
+
+    def query(self, command: str) -> str:
+        """Run one line of SCPI exactly once, and return its reply."""
+        return self._probe.query(command)
+
+    def close(self) -> None:
+        """Stop the motor and the source, and let go of the port."""
+        self._probe.close()
+
+
+def connect(
+    port: str | None = None, *, sim_antenna: Antenna | None = None, sim_field_dbuv_m: float | None = None
+) -> Instrument:
+    """Open a device path, a socket:// URL, `sim` for a simulated probe, or by default the one Pico."""
+    if port != "sim" and (sim_antenna or sim_field_dbuv_m is not None):
+        raise FieldprobeError("sim_antenna and sim_field_dbuv_m work only with the port 'sim'")
+    return Instrument(
+        connection.connect(port, Simulation(antenna=sim_antenna, field_dbuv_m=sim_field_dbuv_m))
+    )

@@ -1,0 +1,85 @@
+"""Accuracy, device time, heap and table sizes of the firmware on the simulated bench."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+sys.path[:0] = [str(Path(__file__).parents[1]), str(Path(__file__).parents[2] / "firmware")]
+
+from fieldprobe.antenna_spec import load_antenna
+from fieldprobe.device.probe import Probe
+from fieldprobe.procedures.field import FieldMeter
+from fieldprobe.procedures.scan import run_scan
+from fieldprobe.procedures.scan_plan import ScanPlan
+from fieldprobe.sim.scenes import AntennaInField
+from fieldprobe_models.antennas.catalogue import KINDS
+from fieldprobe_models.levels import DBM_TO_DBUV
+from support.bench import GEARED_TABLE, PICO_ADC, Beam, board, calibrated_port, rms_error_db
+from support.monte_carlo import trials
+from support.table_errors import table_errors
+
+BUILDS = {"ADS1115, NEMA 17": board(), "Pico ADC, 28BYJ-48": board(adc=PICO_ADC, turntable=GEARED_TABLE)}
+
+
+def fields():
+    loop = load_antenna("loop")
+    for name, config in BUILDS.items():
+        errors = []
+        for seed in range(1, 11):
+            with Probe(calibrated_port(config, seed=seed)) as probe:
+                for frequency in np.geomspace(2e6, 1e9, 12):
+                    meter = FieldMeter(probe, frequency, loop, average=16)
+                    for level in np.arange(-62, 1, 1.0):
+                        field = level + DBM_TO_DBUV + loop.antenna_factor_db(frequency)[0]
+                        probe.port.connect(AntennaInField(loop, field))
+                        if (reading := meter.read()).valid:
+                            errors.append(reading.field_dbuv_m - field)
+        rms, worst = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()
+        print(f"{name}: {len(errors)} valid readings, {rms:.2f} dB RMS, worst {worst:.2f} dB")
+
+
+def scans():
+    for name, config in BUILDS.items():
+        for continuous in (False, True):
+            for start_deg in (0, 345):
+                with Probe(
+                    calibrated_port(config, scene=AntennaInField(Beam()), start_angle_deg=start_deg)
+                ) as probe:
+                    points = []
+                    for progress in run_scan(
+                        probe, ScanPlan((145e6,), 1, continuous=continuous).with_theory(Beam())
+                    ):
+                        points += [(point.angle_deg, point.level_dbm) for point in progress.new_points]
+                    free_kib = int(probe.query("DIAG:HEAP?").split(",")[1]) / 1024
+                angles, levels = np.array(points).T
+                error = rms_error_db(angles, levels, Beam().pattern_db(145e6, angles))
+                mode = "continuous" if continuous else "stepped"
+                print(
+                    f"{name}, {mode}, from {start_deg}°: {progress.device_seconds:.1f} s,",
+                    f"{error:.3f} dB, {free_kib:.0f} KiB free",
+                )
+
+
+def tables():
+    for kind in KINDS:
+        print(
+            "{:18} factor {:.4f} dB, pattern {:.3f} dB, {} bytes".format(
+                kind, *table_errors(load_antenna(kind))
+            )
+        )
+
+
+def coverage():
+    errors, stated, by_default = np.array([trial for seed in range(400) for trial in trials(seed)]).T
+    print(f"{len(errors)} readings on 400 probes, error {errors.std():.2f} dB RMS")
+    for name, uncertainty in (("loop stated as 0.3 dB", stated), ("default 2 dB", by_default)):
+        print(
+            f"{name}: median U {np.median(uncertainty):.2f} dB,",
+            f"covering {np.mean(np.abs(errors) <= uncertainty):.1%}",
+        )
+
+
+PARTS = {part.__name__: part for part in (fields, scans, tables, coverage)}
+for name in sys.argv[1:] or PARTS:
+    PARTS[name]()

@@ -1,0 +1,154 @@
+"""The Pico's limits, which the desktop build of MicroPython does not have."""
+
+import math
+
+import pytest
+
+from fieldprobe.device.probe import Probe
+from fieldprobe.device.stream import Stream
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.procedures.scan import run_scan
+from fieldprobe.procedures.scan_plan import ScanPlan
+from fieldprobe.sim.port import SimulatedPort
+from fieldprobe.sim.scenes import AntennaInField, KnownLevel
+from fieldprobe.tables.binary import MAX_BYTES, Table
+from support.bench import (
+    CHECK_SMALL_INTS,
+    GEARED_TABLE,
+    PICO_ADC,
+    Beam,
+    Terminal,
+    board,
+    calibrated_port,
+    needs_micropython,
+)
+
+FINE_TABLE = board()["turntable"] | {
+    "motor_steps": 51200,
+    "gear": [18, 1],
+    "limits_deg": [-720, 720],
+    "home": None,
+}
+BREAK_THE_SAMPLER = (
+    "import standin.boot as b; m = sys.modules; m['machine'] = b.machine; m['time'] = b.runtime.Time; "
+    "import fieldprobe_firmware.sampler as s; s.divide = lambda a, b: {}; "
+)
+
+
+def largest(kind, count, last, columns):
+    knots = tuple(last * index // (count - 1) for index in range(count))
+    table = Table(
+        kind, knots, tuple(tuple(pair[index % 2] for index in range(count)) for pair in columns), {}
+    )
+    assert MAX_BYTES - 16 < len(table.encode()) <= MAX_BYTES
+    return table
+
+
+LARGEST = [
+    largest("antenna", 679, 270_000_000, [(-16000, 16000)]),
+    largest("pattern", 679, 36000, [(-16000, 16000)]),
+    largest("detector", 407, 270_000_000, [(2700, 3000), (8800, 9200), (-3100, -2900)]),
+]
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        board(),
+        board(adc=PICO_ADC | {"reference_mv": 3600}, turntable=GEARED_TABLE),
+        board(turntable=FINE_TABLE),
+    ],
+    ids=["bench", "pico adc and 28byj", "a million steps a turn"],
+)
+def test_the_sample_path_needs_no_float_and_no_more_than_31_bits(config, closing):
+    wraps_soon = 2**30 / 1000 - 1
+    port = SimulatedPort(config, interpreter="cpython", prelude=CHECK_SMALL_INTS, start_time_s=wraps_soon)
+    port.connect(KnownLevel(-5))
+    probe = closing(Probe(port))
+    for table in LARGEST:
+        probe.upload(table, save=False)
+    probe.tune(2.7e9, source=True)
+    probe.set_average(256)
+    assert probe.read().vmag_v > 1.5
+    probe.set_average(1)
+    assert Stream(probe, 100).poll(1)
+    span = 2 if config["turntable"] is FINE_TABLE else 340
+    plan = ScanPlan((2.7e9, 1e4), span / 2, 0, span, pattern=LARGEST[1])
+    assert list(run_scan(probe, plan))[-1].done == 6
+
+
+@pytest.mark.parametrize(
+    ("interpreter", "prelude", "complaint"),
+    [
+        pytest.param(
+            "micropython", BREAK_THE_SAMPLER.format("[a][0] // b"), "MemoryError", marks=needs_micropython
+        ),
+        ("cpython", CHECK_SMALL_INTS + BREAK_THE_SAMPLER.format("1 << 29"), "does not fit a small int"),
+        ("cpython", CHECK_SMALL_INTS + BREAK_THE_SAMPLER.format("a / b"), "made the float"),
+    ],
+    ids=["allocation", "overflow", "float"],
+)
+def test_the_checks_do_catch_a_faulty_sample_path(interpreter, prelude, complaint, closing):
+    port = closing(SimulatedPort(interpreter=interpreter, prelude=prelude))
+    with pytest.raises(FieldprobeError, match=complaint):
+        Terminal(port).ask("MEAS?")
+
+
+@needs_micropython
+def test_the_largest_tables_fit_the_heap_again_and_again_with_everything_running(closing):
+    probe = closing(Probe(SimulatedPort(interpreter="micropython")))
+    probe.query("LOG ON")
+    for round_number in range(4):
+        for table in LARGEST:
+            probe.upload(table, save=round_number % 2 == 0)
+        plan = ScanPlan(tuple(40e6 * step for step in range(1, 17)), 1, 0, 2, pattern=LARGEST[1])
+        assert list(run_scan(probe, plan))[-1].done == 48
+        assert [probe.table(table.kind) for table in LARGEST] == LARGEST
+        probe = Probe(probe.port)
+
+
+@pytest.mark.parametrize("wrap_s", [2**30 / 1e6, 2**30 / 1e3], ids=["microseconds", "milliseconds"])
+def test_streams_and_scans_run_straight_through_the_wrap_of_the_ticks(wrap_s, closing):
+    probe = closing(Probe(calibrated_port(start_time_s=wrap_s - 1, scene=KnownLevel(-30))))
+    stream, readings = Stream(probe, 20), []
+    while len(readings) < 40:
+        readings += stream.poll(0.1)
+    assert probe.port.now() > wrap_s
+    assert [reading.device_s for reading in readings] == pytest.approx(
+        [n / 20 for n in range(len(readings))], abs=0.01
+    )
+
+    probe = closing(Probe(calibrated_port(start_time_s=wrap_s - 2, scene=AntennaInField(Beam()))))
+    *_, progress = run_scan(probe, ScanPlan((1e8,), 10, 0, 180, continuous=True))
+    assert progress.device_seconds == pytest.approx(probe.port.now() - wrap_s + 2, abs=0.8)
+    assert (progress.done, probe.port.table["lost_steps"]) == (19, 0)
+
+
+def test_a_probe_left_idle_past_half_the_tick_range_answers_at_once(closing):
+    probe = closing(Probe(SimulatedPort(board(without=("display", "buttons")))))
+    probe.home()
+    probe.port.wait(800)
+    before = probe.port.now()
+    probe.read()
+    probe.turn_to(1)
+    assert probe.port.now() - before < 1
+
+
+@needs_micropython
+def test_a_day_of_streaming_leaves_the_heap_flat_and_loses_nothing(closing):
+    config = board("handheld", without=("display", "buttons"))
+    probe = closing(Probe(calibrated_port(config, interpreter="micropython", scene=KnownLevel(-30))))
+    probe.set_average(1)
+    stream, used = Stream(probe, 0.5), []
+    for _ in range(24 * 60):
+        probe.port.wait(60)
+        last = stream.poll(0.01)[-1]
+        if math.floor(probe.port.now() / 60) % 60 == 0:
+            used.append(int(probe.query("DIAG:HEAP?").split(",")[0]))
+    print(f"{stream.received} readings, heap {min(used)} to {max(used)} bytes")
+    assert stream.lost == 0
+    assert last.device_s == pytest.approx(2 * last.sequence, abs=0.01)
+    assert last.sequence >= 43199
+    assert len(used) >= 24
+    # The collector is conservative, so a few dead blocks come and go.
+    assert max(used[12:]) <= max(used[:12]) + 256

@@ -1,0 +1,75 @@
+"""Files as earlier releases stored them. Never edit a sample: add one for each new version."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fieldprobe.device.probe import Probe
+from fieldprobe.formats.capture import read_capture
+from fieldprobe.procedures.guided import GuidedRun, measure_all
+from fieldprobe.procedures.log import download_log
+from fieldprobe.procedures.methods import PROCEDURES
+from fieldprobe.procedures.scan import resume_scan
+from fieldprobe.sim.port import SimulatedPort
+from fieldprobe.sim.scenes import AntennaInField
+from fieldprobe.tables.binary import decode_tables
+from support.bench import Beam
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.fixture
+def port(closing):
+    """A probe whose flash holds the config and the tables of version 1."""
+    port = closing(SimulatedPort())
+    shutil.copy(STORED / "config_v1.json", port.flash / "config.json")
+    content = (STORED / "tables_v1.fpt").read_bytes()
+    for table in decode_tables(content, "tables"):
+        size = len(table.encode())
+        (port.flash / f"{table.kind}.fpt").write_bytes(content[:size])
+        content = content[size:]
+    return port
+
+
+def test_config_and_tables(port):
+    probe = Probe(port)
+    assert probe.problems == []
+    assert probe.config["turntable"]["gear"] == [72, 20]
+    assert probe.table("pattern").range_hz == (300e6, 300e6)
+    correction = probe.correction(100e6)
+    assert correction.calibrated
+    assert (correction.antenna_factor_db, correction.reference_dbm) == pytest.approx((46.0, -30.6), abs=0.05)
+
+
+def test_monitor_capture():
+    capture = read_capture(STORED / "monitor_v1.csv")
+    assert (capture.kind, capture.finished, capture.metadata["antenna"]) == ("monitor", True, "loop")
+    assert capture.columns["field_dbuv_m"] == pytest.approx([120] * 4, abs=0.1)
+    assert np.diff(capture.columns["time_utc"]) == pytest.approx(0.1, abs=0.005)
+
+
+def test_an_interrupted_scan_can_still_be_resumed(port, tmp_path):
+    path = Path(shutil.copy(STORED / "scan_interrupted_v1.csv", tmp_path))
+    port.connect(AntennaInField(Beam()))
+    list(resume_scan(Probe(port), path))
+    columns = read_capture(path).columns
+    assert columns["angle_deg"].tolist() == list(range(0, 360, 45))
+    assert columns["residual_db"] == pytest.approx(0, abs=0.3)
+
+
+def test_log(port, tmp_path):
+    (port.flash / "log").mkdir()
+    shutil.copy(STORED / "log_v1.bin", port.flash / "log" / "00000000")
+    summary = download_log(Probe(port), tmp_path / "log.csv")
+    assert summary.rows == summary.rows_with_time == 3
+    assert read_capture(tmp_path / "log.csv").columns["field_dbuv_m"] == pytest.approx(120, abs=0.1)
+
+
+def test_journal(port, tmp_path):
+    run = GuidedRun(
+        PROCEDURES["s11"], Probe(port), {}, journal=Path(shutil.copy(STORED / "s11_v1.journal", tmp_path))
+    )
+    measure_all(run, [run.step("device")])
+    assert run.finish().sweep.level_db[0] == pytest.approx(-14, abs=1.5)
