@@ -15,7 +15,7 @@ from fieldprobe.uncertainty import budget_from_note
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.detector import UNCALIBRATED_DB, detector_uncertainty
 from fieldprobe_models.levels import DBM_TO_DBUV
-from fieldprobe_models.methods.uncertainty import Budget
+from fieldprobe_models.methods.uncertainty import Budget, DetectorUncertainty, field_strength_budget
 
 
 class FieldMeter:
@@ -71,9 +71,16 @@ class FieldMeter:
             return None
         return self.budget_at(reading.level_dbm)
 
-    def budget_at(self, level_dbm: float) -> Budget:
+    def level_uncertainty_db(self, level_dbm: float) -> float:
+        """Of the level at input A, k = 2: the detector's share alone."""
+        return field_strength_budget(self._detector_at(level_dbm), 0.0, 0.0, 0.0).expanded
+
+    def _detector_at(self, level_dbm: float) -> DetectorUncertainty:
         ratio_db = level_dbm - self.correction.reference_dbm
-        detector = detector_uncertainty(self._calibration_db, self.frequency_hz, ratio_db, self.average)
+        return detector_uncertainty(self._calibration_db, self.frequency_hz, ratio_db, self.average)
+
+    def budget_at(self, level_dbm: float) -> Budget:
+        detector = self._detector_at(level_dbm)
         return (
             self.chain.budget(self.frequency_hz, detector)
             if self.chain
