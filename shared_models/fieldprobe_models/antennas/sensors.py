@@ -100,6 +100,10 @@ class WireSensor(WireAntenna):
             name, Structure(wires, ground, tubes=True), _LONGEST_WAVELENGTHS * SPEED_OF_LIGHT / path
         )
         self.notes = (GROUND_NOTE,) if ground else ()
+        if any(arm.radius < shape.wire_radius / 2 for arm in arms):
+            self.notes = (
+                "Thin spokes on a thick rod strain a thin-wire model; allow 1 dB in the antenna factor.",
+            )
 
     def details(self, frequency_hz: ArrayLike) -> list[Detail]:
         cross = -amplitude_db(self.received_voltage(frequency_hz, *self.boresight_deg, HORIZONTAL))

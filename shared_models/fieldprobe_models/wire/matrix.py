@@ -53,9 +53,12 @@ class _Coupling:
 
     def moments(self, k: float) -> Complexes:
         kernel = np.empty(self.distances.shape, dtype=np.complex128)
-        phase = -k * self.distances
-        np.divide(np.cos(phase), self.distances, out=kernel.real)
-        np.divide(np.sin(phase), self.distances, out=kernel.imag)
+        # One tangent of the half angle is twice as fast as a sine and a cosine.
+        tangent = np.tan(-k / 2 * self.distances)
+        square = tangent**2
+        scale = 1 / ((1 + square) * self.distances)
+        np.multiply(1 - square, scale, out=kernel.real)
+        np.multiply(2 * tangent, scale, out=kernel.imag)
         parts = (self.sign * TO_MOMENTS) @ kernel.view(np.float64).reshape(4, -1)
         moments = parts.view(np.complex128).reshape(kernel.shape)
         correction = self.corrections[0] - k**2 / 2 * self.corrections[1]

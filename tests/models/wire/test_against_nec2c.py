@@ -18,6 +18,7 @@ THIN_WIRES = [
     ("t-dipole", {}, [299.79e6, 320e6]),
     ("c-dipole", {}, [299.79e6]),
     ("i-dipole", {}, [299.79e6]),
+    ("disc-dipole", {"wire_radius": 0.002, "spoke_radius": 0.002}, [30e6, 150e6]),
 ]
 
 
