@@ -1,45 +1,109 @@
 """`fieldprobe demo`: the whole instrument on the simulated bench."""
 
+import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
 
 from fieldprobe.cli.app import app
+from fieldprobe.cli.commands.dashboard import Light, dashboard_launch, has_terminal
 from fieldprobe.cli.options import Json
 from fieldprobe.cli.output import say
+from fieldprobe.cli.probe_options import ProbeOptions, SimOptions
+from fieldprobe.quantities import parse_frequency
 
-FREQUENCY_HZ = 250e6
+if TYPE_CHECKING:
+    from fieldprobe.device.probe import Probe
+    from fieldprobe.procedures.live.events import Values
+    from fieldprobe.tui.app import Launch
+    from fieldprobe.views.view import View
+
+FREQUENCY = "500MHz"
 THEORY = "h-loop"
-AS_BUILT = "h-loop:plate_width=55cm"
+AS_BUILT = "h-loop:plate_width=52cm"
+"""The drawing has plates of 60 cm."""
+FIELD = "0.74V/m"
+"""What the source in the monitor's preset makes in free space."""
+_STEP_DEG = 2
+_PRESETS = {
+    "monitor": {"freq": FREQUENCY, "antenna": THEORY, "limit": "1V/m"}
+    | {"source": "2.15dBi", "power": "100mW", "distance": "3m"},
+    "pattern": {"freq": FREQUENCY, "antenna": THEORY, "step": str(_STEP_DEG), "motion": "continuous"}
+    | {"average": "16", "file": ""},
+    "s11": {"theory": "dipole", "method": "closed-form"},
+    "gain-pair": {"theory": "dipole"},
+    "gain-substitution": {"theory": "dipole"},
+}
+_PLOT_SIZE = 66, 23
 
 
 @app.command()
-def demo(as_json: Json = False) -> None:
+def demo(light: Light = False, as_json: Json = False) -> None:
     """Try it all on a simulated bench: no hardware needed."""
-    _scan_as_text(as_json)
+    if as_json or not has_terminal():
+        _scan_as_text(as_json)
+        return
+    from fieldprobe.tui.app import run_dashboard
+
+    raise typer.Exit(run_dashboard(demo_launch(light)))
+
+
+def demo_launch(light: bool = False, speed: float = 1) -> "Launch":
+    options = ProbeOptions(port="sim", sim_antenna=AS_BUILT, sim_field=FIELD, sim_speed=speed)
+    launch = dashboard_launch(options, FREQUENCY, THEORY, "", "dBuV/m", light)
+
+    def open_probe(target: "Values") -> "Probe":
+        return _open_bench(speed) if target == launch.target else launch.opener(target)
+
+    return replace(launch, opener=open_probe, presets=_PRESETS, scan_at_once=True)
+
+
+def _open_bench(speed: float | None) -> "Probe":
+    from fieldprobe.device.probe import Probe
+    from fieldprobe.sim.factory import build_port
+
+    port = build_port(SimOptions(AS_BUILT, FIELD, speed).simulation())
+    # Both save solving the antenna again: at the probe's preset, and at each frequency of a sweep.
+    port.bench.outside_hz = parse_frequency(FREQUENCY)
+    port.assistant.antenna = None
+    return Probe(port)
 
 
 def _scan_as_text(as_json: bool) -> None:
     from fieldprobe.antenna_spec import load_antenna
     from fieldprobe.cli.capture_output import follow_scan
     from fieldprobe.cli.view_output import deliver_view
-    from fieldprobe.connection import connect
     from fieldprobe.formats.options import ReadOptions
     from fieldprobe.procedures.scan import run_scan
     from fieldprobe.procedures.scan_plan import ScanPlan
-    from fieldprobe.sim.factory import Simulation
     from fieldprobe.sim.process import default_interpreter
     from fieldprobe.views.files import report_views
 
-    theory = load_antenna(THEORY)
-    plan = ScanPlan((FREQUENCY_HZ,), step_deg=2).with_theory(theory)
     if not as_json:
         say(f"SIMULATED bench, with the real firmware on {default_interpreter()}.")
-        say(f"On the table: {AS_BUILT}. Theory: {THEORY}.")
-    simulation = Simulation(antenna=load_antenna(AS_BUILT), with_antenna_table=False)
-    with tempfile.TemporaryDirectory() as folder, connect("sim", simulation) as probe:
+        say(f"On the table: {AS_BUILT}. Theory: {THEORY}, whose plates are 60 cm wide.")
+    theory = load_antenna(THEORY)
+    plan = ScanPlan((parse_frequency(FREQUENCY),), _STEP_DEG, continuous=True).with_theory(theory)
+    with tempfile.TemporaryDirectory() as folder, _open_bench(None) as probe:
         path = Path(folder, "demo.csv")
         progress = follow_scan(run_scan(probe, plan, path), None, None)
         (view,) = report_views(path, ReadOptions(), theory)
     if not as_json:
         say(f"Scanned {progress.done} points in {progress.device_seconds:.1f} s of device time.\n")
+        _print_polar(view)
     deliver_view(view, as_json, None, False)
+
+
+def _print_polar(view: "View") -> None:
+    from fieldprobe.tui.canvas import Canvas
+    from fieldprobe.tui.polar import draw_polar
+    from fieldprobe.tui.traces import traces_of
+
+    canvas = Canvas(*_PLOT_SIZE)
+    draw_polar(canvas, [replace(trace, label=trace.role) for trace in traces_of(view.charts[0])])
+    # An old code page has no Braille, and would print a field of question marks.
+    if (sys.stdout.encoding or "").lower().startswith("utf"):
+        say(f"{canvas}\n")

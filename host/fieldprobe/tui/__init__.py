@@ -1,0 +1,1 @@
+"""The dashboard. It draws what the procedures report, and holds no physics."""

@@ -1,0 +1,178 @@
+"""The dashboard: five screens over one session with the probe."""
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import ClassVar
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import ContentSwitcher, Footer, Static
+
+from fieldprobe.procedures.live.events import LinkState, MonitorFrame, Notice, Values
+from fieldprobe.procedures.live.plug import Opener
+from fieldprobe.procedures.live.session import Session
+from fieldprobe.tui.dialogs import Dialog, Help
+from fieldprobe.tui.pages.device import DevicePage
+from fieldprobe.tui.pages.guided import CalibratePage, SweepPage
+from fieldprobe.tui.pages.monitor import MonitorPage
+from fieldprobe.tui.pages.page import Page, Shared
+from fieldprobe.tui.pages.pattern import PatternPage
+from fieldprobe.tui.status import NoticeLine, StatusLine
+from fieldprobe.tui.themes import DARK, LIGHT
+from fieldprobe.tui.widgets import Chooser
+
+_PAGES = (MonitorPage, PatternPage, SweepPage, CalibratePage, DevicePage)
+_FRAMES_A_SECOND = 25
+_SWITCH_INTERVAL_S = 0.001
+
+
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    opener: Opener
+    target: Values
+    presets: Mapping[str, Values] = field(default_factory=dict)
+    """What the forms hold at first: under `monitor`, `pattern`, or the name of a procedure."""
+    scan_at_once: bool = False
+    light: bool = False
+
+
+class StopButton(Static):
+    ALLOW_SELECT = False
+
+    async def on_mouse_down(self) -> None:
+        await self.app.run_action("stop")
+
+
+class Dashboard(App[None]):
+    TITLE = "fieldprobe"
+    CSS_PATH = "app.tcss"
+    AUTO_FOCUS = None
+    ENABLE_COMMAND_PALETTE = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "stop", "STOP", tooltip="Stop the motor and the source", priority=True),
+        Binding("question_mark", "help", "Help", tooltip="Show these keys"),
+        Binding("t", "other_theme", tooltip="Change between light and dark", show=False),
+        Binding("q", "quit", "Quit", tooltip="Stop everything and quit"),
+        Binding("ctrl+c", "quit", show=False),
+        *(Binding(f"{n},f{n}", f"show({n - 1})", show=False) for n in range(1, len(_PAGES) + 1)),
+    ]
+
+    def __init__(self, launch: Launch) -> None:
+        super().__init__()
+        self._launch = launch
+        self._scratch = TemporaryDirectory(prefix="fieldprobe-")
+        self.session = Session(launch.opener, launch.target)
+        self.shared = Shared(self.session, launch.target, launch.presets, Path(self._scratch.name))
+        self.pages: list[Page] = [kind(self.shared) for kind in _PAGES]
+        self.notice = NoticeLine()
+        self._status = StatusLine()
+        self._tabs = Chooser([f"{n} {page.TITLE}" for n, page in enumerate(self.pages, 1)], "tabs")
+        self._switcher = ContentSwitcher(*self.pages)
+        self._simulated = Static(" SIMULATED ", id="simulated")
+        self._never_connected = True
+        self._alarm = False
+        for theme in (DARK, LIGHT):
+            self.register_theme(theme)
+        self.theme = (LIGHT if launch.light else DARK).name
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self._tabs.index]
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="top"):
+            yield Static("fieldprobe", id="name")
+            yield self._tabs
+            yield self._simulated
+            yield StopButton(" ■ STOP ")
+        yield self._switcher
+        yield self.notice
+        yield self._status
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self.notice.show(None)
+        self._simulated.display = self._launch.target.get("port") == "sim"
+        self.action_show(_PAGES.index(PatternPage if self._launch.scan_at_once else MonitorPage))
+        self.call_after_refresh(self.session.open)
+        self.set_interval(1 / _FRAMES_A_SECOND, self._take_events)
+
+    def on_unmount(self) -> None:
+        self.session.close()
+        self._scratch.cleanup()
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            self.notice.show(None)
+        await super().on_event(event)
+
+    def _take_events(self) -> None:
+        """All that the probe's thread has reported since the last frame."""
+        while self.session.events and self.is_running:
+            event = self.session.events.popleft()
+            self.shared.handle(event)
+            self._status.handle(event)
+            for page in self.pages:
+                page.handle(event)
+            match event:
+                case Notice():
+                    self.notice.show(event)
+                case LinkState():
+                    self._link_changed(event)
+                case MonitorFrame():
+                    if event.alarm and not self._alarm:
+                        self.bell()
+                    self._alarm = event.alarm
+        if self.is_running:
+            self._simulated.display = self.shared.simulated or self.page.shows_simulated_data
+
+    def _link_changed(self, link: LinkState) -> None:
+        if link.state == "absent":
+            self.action_show(_PAGES.index(DevicePage))
+        elif link.state == "connected" and link.probe:
+            if link.probe.problems:
+                self.notice.show(Notice("; ".join(link.probe.problems), "warning"))
+            if self._never_connected and self._launch.scan_at_once:
+                self.query_one(PatternPage).action_start()
+            self._never_connected = False
+
+    def on_chooser_chosen(self, event: Chooser.Chosen) -> None:
+        self.action_show(event.index)
+
+    def action_show(self, index: int) -> None:
+        self._tabs.choose(index)
+        self._switcher.current = self.page.id
+        self.page.enter()
+
+    def action_stop(self) -> None:
+        self.session.stop()
+        if isinstance(self.screen, Dialog):
+            self.screen.close()
+        else:
+            self.page.focus_first()
+
+    def action_other_theme(self) -> None:
+        self.theme = (LIGHT if self.current_theme.dark else DARK).name
+
+    def action_help(self) -> None:
+        bindings = [b for b in (*self.page.BINDINGS, *self.BINDINGS) if isinstance(b, Binding) and b.tooltip]
+        keys = [(self.get_key_display(binding), binding.tooltip) for binding in bindings]
+        self.push_screen(Help(self.page.TITLE, self.page.ABOUT, [*keys, ("1 to 5", "Change the screen")]))
+
+
+def run_dashboard(launch: Launch) -> int:
+    # The probe's thread needs the interpreter back after each read, or a port's small buffer fills.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    app = Dashboard(launch)
+    try:
+        app.run()
+    finally:
+        app.session.close()
+    return app.return_code or 0

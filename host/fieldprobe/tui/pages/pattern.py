@@ -1,0 +1,278 @@
+"""The Pattern screen: a scan over its theory, as the table turns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.content import Content
+
+from fieldprobe.device.probe import TurntableStatus
+from fieldprobe.errors import FieldprobeError
+from fieldprobe.procedures.live.events import JobEnded, JobStarted, LinkState, Overlay, ScanFrame, Values
+from fieldprobe.procedures.live.forms import free_name, parse_path
+from fieldprobe.procedures.live.session import Job
+from fieldprobe.tui.canvas import Canvas
+from fieldprobe.tui.dialogs import Field, defaults, file_form
+from fieldprobe.tui.graph import Graph, draw_graph
+from fieldprobe.tui.pages.page import ANTENNA_HINT, JOG_DEG, METHOD, Page, Shared, settings_of
+from fieldprobe.tui.polar import draw_polar
+from fieldprobe.tui.traces import Trace, finite, traces_of
+from fieldprobe.tui.widgets import MUTED, Drawing, Fact, Facts, plain, say_in_middle, warning_lines
+
+if TYPE_CHECKING:
+    from fieldprobe.formats.pattern_file import PatternFile
+    from fieldprobe.views.view import View
+
+_JOB = "scan"
+_DEPTHS_DB = (30, 40, 10, 20)
+_SHORT_LABELS = {
+    "Peak direction": "Peak",
+    "Front to back": "F/B",
+    "RMS residual": "RMS",
+    "Worst residual": "Worst",
+    "Angular offset": "Turned by",
+    "Highest so far": "Highest",
+}
+_FIELDS = (
+    Field("freq", "Frequency", "433.92MHz"),
+    Field("antenna", "Theory", hint=ANTENNA_HINT, antenna=True),
+    METHOD,
+    Field("step", "Step, °", "5"),
+    Field("start", "From, °", hint="0"),
+    Field("stop", "To, °", hint="a full turn"),
+    Field("motion", "Motion", "stepped", choices=("stepped", "continuous")),
+    Field("source", "Source", "the probe's", choices=("the probe's", "outside")),
+    Field("average", "Conversions averaged", "4"),
+    Field("file", "Capture", "scan.csv", "none: the scan is lost on quitting, unless you save it"),
+)
+_OVERLAY_FIELDS = (
+    Field("file", "File", hint="a capture, a table or an MSI file; empty for none"),
+    Field("cut", "Cut", hint="if it holds several: horizontal, a frequency, COLUMN=VALUE"),
+    Field("columns", "Columns", hint="if they are unclear: ANGLE,LEVEL by name or number"),
+    Field("x-unit", "Unit of the angles", hint="if the file states none"),
+    Field("y-unit", "Unit of the levels", hint="if the file states none"),
+    Field("angles", "Angles run", choices=("anticlockwise", "clockwise")),
+)
+_RESUME_FIELDS = (
+    Field("file", "Capture", hint="a scan that was interrupted"),
+    Field("zero", "With no home switch, the table is", choices=("where it stopped", "at 0°")),
+)
+
+
+class PatternPage(Page):
+    TITLE = "Pattern"
+    ABOUT = (
+        "Seen from above, in dB below the peak; ◆ is where the table points. During a scan the theory is "
+        "tied to one reading near its peak. Afterwards it is turned and raised to fit."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s", "start", "Scan", tooltip="Start a scan"),
+        Binding("r", "resume", "Resume", tooltip="Complete an interrupted scan"),
+        Binding("e", "set_up", "Set up", tooltip="Frequency, theory, angles and the capture's name"),
+        Binding(
+            "left", f"jog({JOG_DEG})", "Jog", key_display="←→", tooltip=f"Turn by {JOG_DEG}°; with shift, 1°"
+        ),
+        Binding("right", f"jog({-JOG_DEG})", show=False),
+        Binding("shift+left", "jog(1)", show=False),
+        Binding("shift+right", "jog(-1)", show=False),
+        Binding("h", "home", "Home", tooltip="Find home"),
+        Binding(
+            "o", "overlay", "Overlay", tooltip="Lay an earlier capture or any pattern file over the plot"
+        ),
+        Binding("w", "save", "Save", tooltip="Save as a capture, an MSI file, a report or a figure"),
+        Binding("z", "depth", tooltip="Change how many dB the rings span", show=False),
+        Binding("R", "resume_any", key_display="R", tooltip="Resume a scan from any file", show=False),
+    ]
+
+    def __init__(self, shared: Shared) -> None:
+        super().__init__(shared)
+        self.values = defaults(_FIELDS) | {**shared.presets.get("pattern", {})}
+        self.frame: ScanFrame | None = None
+        self.overlay: PatternFile | None = None
+        self._overlay_values: Values = {}
+        self._traces: list[Trace] = []
+        self._pointer_deg: float | None = None
+        self._depth_db = _DEPTHS_DB[0]
+        self._polar = Drawing(self._draw_polar, "polar", "Pattern")
+        self._residuals = Drawing(self._draw_residuals, "residuals", "Residuals")
+        self._metrics = Facts("metrics", "Metrics")
+        self._settings = Facts("settings", "Set-up")
+
+    def compose(self) -> ComposeResult:
+        yield self._polar
+        yield Vertical(self._metrics, self._residuals, self._settings, id="side")
+
+    def on_mount(self) -> None:
+        self._show()
+
+    @property
+    def shows_simulated_data(self) -> bool:
+        return bool((self.frame and self.frame.view.simulated) or (self.overlay and self.overlay.simulated))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        scanning = self.shared.job == _JOB
+        resumable = bool(self.frame and not self.frame.finished and not scanning)
+        return {"resume": resumable, "start": not scanning, "save": bool(self.frame)}.get(action, True)
+
+    def handle(self, event: object) -> None:
+        match event:
+            case ScanFrame():
+                self.frame = event
+                self._show()
+            case Overlay():
+                self.overlay = event.source
+                self._show()
+            case TurntableStatus() | LinkState():
+                self._pointer_deg = (
+                    event.angle_deg if isinstance(event, TurntableStatus) and event.homed else None
+                )
+                self._polar.redraw()
+            case JobStarted() | JobEnded() if event.name == _JOB:
+                self.refresh_bindings()
+
+    def _show(self) -> None:
+        view = self.frame.view if self.frame else None
+        self._traces = [replace(t, label=t.role) for t in traces_of(view.charts[0])] if view else []
+        facts = _metrics(view) if view else [plain("Press s to scan, or e to set up.", MUTED)]
+        if overlay := self.overlay:
+            angles, levels = overlay.pattern.with_gaps()
+            self._traces.append(
+                Trace("overlay", "overlay", angles.tolist(), (levels - overlay.pattern.peak_db).tolist())
+            )
+            facts.append(("Overlay", overlay.name + " (SIMULATED)" * overlay.simulated))
+            facts += warning_lines(overlay.notes)
+        self._metrics.show(facts)
+        self._settings.show(settings_of(_FIELDS, self.values))
+        if view and self.frame:
+            kept = self.shared.scratch not in self.frame.path.parents
+            self._polar.border_title = plain(
+                f"{view.setup.get('Frequency')} · {view.name if kept else 'not saved'}"
+            )
+            self._polar.border_subtitle = plain(f"theory: {model}") if (model := _model(view)) else None
+            self._residuals.border_title = plain("Measured less theory, dB" if model else "Level, dBm")
+        self._polar.redraw()
+        self._residuals.redraw()
+
+    def _draw_polar(self, canvas: Canvas) -> None:
+        draw_polar(canvas, self._traces, self._depth_db, self._pointer_deg)
+
+    def _draw_residuals(self, canvas: Canvas) -> None:
+        traces = traces_of(self.frame.view.charts[1]) if self.frame else []
+        if not traces or not (values := finite(traces[0].y)):
+            say_in_middle(canvas, "No points yet")
+            return
+        reach = max(1.0, *map(abs, values))
+        y_span = (-reach, reach) if self.frame and _model(self.frame.view) else None
+        trace = _broken_at_wrap(traces[0])
+        draw_graph(canvas, Graph([trace], "°", (-180, 180), y_span, 90, least_y_span=2))
+
+    def action_start(self) -> None:
+        if self.ready():
+            from fieldprobe.procedures.live.scanning import scan
+
+            values = self.values
+            self.session.start(Job(_JOB, lambda session: scan(session, values, self.shared.scratch)))
+
+    def action_resume(self) -> None:
+        if self.frame:
+            self._resume({"file": str(self.frame.path), "zero": ""})
+
+    def action_resume_any(self) -> None:
+        unfinished = {"file": str(self.frame.path)} if self.frame and not self.frame.finished else {}
+        self.ask("Resume a scan", _RESUME_FIELDS, unfinished, self._resume)
+
+    def _resume(self, values: Values) -> None:
+        from fieldprobe.procedures.live.scanning import resume
+
+        path = parse_path(values["file"])
+        self.session.start(Job(_JOB, lambda session: resume(session, path, values["zero"] == "at 0°")))
+
+    def action_home(self) -> None:
+        self.session.move(self.session.turner.home)
+
+    def action_depth(self) -> None:
+        self._depth_db = _DEPTHS_DB[(_DEPTHS_DB.index(self._depth_db) + 1) % len(_DEPTHS_DB)]
+        self._polar.redraw()
+
+    def action_set_up(self) -> None:
+        def accept(values: Values) -> None:
+            from fieldprobe.procedures.live.scanning import compare_again, plan_from
+
+            plan_from(values)
+            other_theory = any(values[key] != self.values[key] for key in ("antenna", "method"))
+            if other_theory and values["freq"] == self.values["freq"] and self.frame and self.frame.finished:
+                path = self.frame.path
+                self.session.compute(lambda: compare_again(path, values))
+            self.values = {**values}
+            self._show()
+
+        self.ask(
+            "Set up the scan", _FIELDS, self.values, accept, "A capture whose name is taken gets a number."
+        )
+
+    def action_overlay(self) -> None:
+        def accept(values: Values) -> None:
+            from fieldprobe.procedures.live.scanning import read_overlay
+
+            if values["file"] and not parse_path(values["file"]).is_file():
+                raise FieldprobeError(f"there is no file {values['file']}; check the path")
+            self._overlay_values, self.overlay = values, None
+            self._show()
+            if values["file"]:
+                self.session.compute(lambda: read_overlay(values))
+
+        last = {"file": str(self.frame.path)} if self.frame and not self.overlay else {}
+        self.ask("Overlay", _OVERLAY_FIELDS, last | {**self._overlay_values}, accept)
+
+    def action_save(self) -> None:
+        from fieldprobe.procedures.live.keeping import SCAN_ENDINGS, save_scan
+
+        if not (frame := self.frame):
+            return
+
+        def write(path: Path, overwrite: bool) -> None:
+            self.session.compute(lambda: save_scan(frame, path, overwrite))
+
+        kept = self.shared.scratch not in frame.path.parents
+        name = frame.path.with_suffix(".html") if kept else Path("scan.csv")
+        self.app.push_screen(file_form("Save the scan", free_name(name), SCAN_ENDINGS, write))
+
+
+def _model(view: View) -> str:
+    fitted = {row[0]: row[1] for grid in view.theory[:1] for row in grid.rows}
+    return fitted.get("Model", "").rpartition(" at ")[0] or view.setup.get("Model", "")
+
+
+def _metrics(view: View) -> list[Fact]:
+    if not view.theory:
+        facts: list[Fact] = [(_SHORT_LABELS.get(label, label), text) for label, text in view.figures.items()]
+        return facts + warning_lines(view.warnings)
+    fit, beside = ({row[0]: row[1:] for row in grid.rows} for grid in view.theory)
+    facts = [("", plain("measured   theory", MUTED))]
+    for label, (measured, model) in beside.items():
+        own, theirs = (text.partition(":")[0].replace("not measured", "-") for text in (measured, model))
+        facts.append(
+            (_SHORT_LABELS.get(label, label), Content.assemble(plain(own, "bold"), plain(f"{theirs:>9}")))
+        )
+    facts.append(("RMS from theory", plain(view.figures["RMS from theory"], "bold")))
+    facts += [(_SHORT_LABELS[label], fit[label][0]) for label in ("Worst residual", "Angular offset")]
+    return [*facts, ("Peak level", view.figures["Peak level"]), *warning_lines(view.warnings)]
+
+
+def _broken_at_wrap(trace: Trace) -> Trace:
+    """A scan passes from 180° to -180°, and no line should cross the plot there."""
+    xs: list[float] = []
+    ys: list[float] = []
+    for x, y in zip(trace.x, trace.y, strict=True):
+        if xs and x < xs[-1]:
+            xs.append(x)
+            ys.append(math.nan)
+        xs.append(x)
+        ys.append(y)
+    return Trace("", trace.role, xs, ys)

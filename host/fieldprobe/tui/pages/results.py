@@ -1,0 +1,134 @@
+"""The charts of a result over frequency, with a marker that they share."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.containers import Container, Vertical
+from textual.content import Content
+
+from fieldprobe.quantities import FREQUENCY_UNITS, format_frequency
+from fieldprobe.tui.canvas import Canvas
+from fieldprobe.tui.graph import Graph, XAxis, draw_graph
+from fieldprobe.tui.traces import finite, traces_of
+from fieldprobe.tui.widgets import MUTED, WARNING, Drawing, Fact, Facts, plain
+
+if TYPE_CHECKING:
+    from fieldprobe.charts import Chart
+    from fieldprobe.results import Result
+
+_MOST_CHARTS = 4
+_HIGHEST_VSWR = 10.0
+_LEADING = ("|S11|", "VSWR", "Antenna factor")
+_MARKER_STARTS = ("resonance_hz", "best_match_hz", "peak_hz")
+
+
+class ResultCharts(Vertical):
+    """A large screen shows all the charts, and a small one the chosen one."""
+
+    def __init__(self) -> None:
+        super().__init__(id="result")
+        self.result: Result | None = None
+        self.row = 0
+        self._titles: list[str] = []
+        self._graphs: list[Graph] = []
+        self._scale = 1.0
+        self._chosen = 0
+        self._axes: dict[int, XAxis | None] = {}
+        self._drawings = [Drawing(partial(self._draw, n), f"chart-{n}", "Chart") for n in range(_MOST_CHARTS)]
+        self._grid = Container(*self._drawings, id="charts")
+        self._marker = Facts("marker", "Marker")
+
+    def compose(self) -> ComposeResult:
+        yield self._grid
+        yield self._marker
+
+    def show(self, result: Result) -> None:
+        if result is self.result:
+            return
+        if not self.result or result.kind != self.result.kind:
+            self._chosen = 0
+        self.result = result
+        frequencies = result.tables[0].axis.values
+        unit = format_frequency(frequencies[-1]).split()[1]
+        self._scale = FREQUENCY_UNITS[unit]
+        charts = sorted(result.charts(), key=lambda chart: chart.title not in _LEADING)[:_MOST_CHARTS]
+        self._titles = [", ".join(dict.fromkeys([chart.title, chart.y_label])) for chart in charts]
+        self._graphs = [_graph(chart, unit) for chart in charts]
+        self._grid.set_classes(f"of-{len(charts)}")
+        starts = [f.value for key in _MARKER_STARTS for f in result.figures if f.key == key and f.value]
+        self._move_to(starts[0] if starts else float(frequencies[len(frequencies) // 2]))
+        self.next_chart(0)
+
+    def next_chart(self, by: int = 1) -> None:
+        count = len(self._graphs)
+        self._chosen = (self._chosen + by) % max(1, count)
+        for index, drawing in enumerate(self._drawings):
+            drawing.set_class(index >= count, "unused")
+            drawing.set_class(index == self._chosen, "chosen")
+            if index < count:
+                drawing.border_title = plain(self._titles[index])
+                drawing.border_subtitle = plain(f"{index + 1} of {count}") if count > 1 else None
+
+    def step_marker(self, by: int) -> None:
+        if self.result:
+            self.row = max(0, min(len(self.result.tables[0].axis.values) - 1, self.row + by))
+            self._show_marker(self.result)
+
+    def on_drawing_pointed(self, event: Drawing.Pointed) -> None:
+        if axis := self._axes.get(self._drawings.index(event.drawing)):
+            self._move_to(axis.value_at(event.column) * self._scale)
+
+    def _move_to(self, frequency_hz: float) -> None:
+        if self.result:
+            self.row = int(abs(self.result.tables[0].axis.values - frequency_hz).argmin())
+            self._show_marker(self.result)
+
+    def _show_marker(self, result: Result) -> None:
+        lines: list[Fact] = []
+        for table in result.tables:
+            columns = [column for column in table.columns if column.chart]
+            for role in ("measured", "theory"):
+                cells = [
+                    Content.assemble(
+                        plain(_unbroken(column.label.removesuffix(" theory") + " "), MUTED),
+                        plain(
+                            _unbroken(
+                                f"{table.cell(column, self.row)} {column.unit}".strip().replace(" °", "°")
+                            )
+                        ),
+                    )
+                    for column in columns
+                    if column.role == role
+                ]
+                name = "Theory" if role == "theory" else table.name if len(result.tables) > 1 else ""
+                if cells:
+                    lines.append(Content("  ").join([plain(f"{name}:", "bold")] * bool(name) + cells))
+            if flags := table.flags_at(self.row):
+                lines.append(plain("! " + ", ".join(flags).replace("_", " ").upper(), WARNING))
+        self._marker.border_title = plain(f"▼ {format_frequency(result.tables[0].axis.values[self.row])}")
+        self._marker.show(lines)
+        for drawing in self._drawings:
+            drawing.redraw()
+
+    def _draw(self, index: int, canvas: Canvas) -> None:
+        if self.result and index < len(self._graphs):
+            marker = float(self.result.tables[0].axis.values[self.row]) / self._scale
+            self._axes[index] = draw_graph(canvas, self._graphs[index], marker)
+
+
+def _unbroken(text: str) -> str:
+    """Lines wrap at any white space, but not at an empty Braille cell."""
+    return text.replace(" ", "\u2800")
+
+
+def _graph(chart: Chart, unit: str) -> Graph:
+    traces = [replace(trace, x=[x / FREQUENCY_UNITS[unit] for x in trace.x]) for trace in traces_of(chart)]
+    values = finite(y for trace in traces for y in trace.y)
+    y_span = None
+    if chart.title == "VSWR" and min(values) < _HIGHEST_VSWR:
+        y_span = 1.0, min(max(values), _HIGHEST_VSWR)
+    return Graph(traces, f" {unit}", y_span=y_span, least_y_span=1.0)

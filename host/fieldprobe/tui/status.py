@@ -1,0 +1,96 @@
+"""The lines above and below every screen."""
+
+from textual.content import Content
+from textual.widgets import Static
+
+from fieldprobe.device.probe import TurntableStatus
+from fieldprobe.procedures.live.events import (
+    JobEnded,
+    JobStarted,
+    LinkState,
+    MonitorFrame,
+    Notice,
+    Progress,
+)
+from fieldprobe.tui.widgets import ERROR, MUTED, WARNING, plain, sentence
+
+_LINK_TEXTS = {
+    "connecting": ("○ connecting…", MUTED),
+    "absent": ("○ NO PROBE", f"bold {WARNING}"),
+    "unplugged": (" UNPLUGGED ", f"reverse {ERROR}"),
+}
+_NOTICE_MARKS = {"note": ("✓", "$text-success"), "warning": ("!", WARNING), "error": ("✗", ERROR)}
+_BAR_CELLS = 10
+
+
+class NoticeLine(Static):
+    """The last thing that the user should know. It stays until the next key or a click on it."""
+
+    def show(self, notice: Notice | None) -> None:
+        self.display = notice is not None
+        if notice:
+            mark, style = _NOTICE_MARKS[notice.level]
+            self.update(plain(f"{mark} {notice.text}", style))
+        else:
+            self.update()
+
+    def on_click(self) -> None:
+        self.show(None)
+
+
+class StatusLine(Static):
+    """The probe, the table and the job; also the alarm and the recording, which matter on every screen."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._link = LinkState("connecting")
+        self._table: TurntableStatus | None = None
+        self._job = ""
+        self._progress = Progress("")
+        self._monitor: MonitorFrame | None = None
+        self._shown = Content()
+
+    def on_mount(self) -> None:
+        self.handle(self._link)
+
+    def handle(self, event: object) -> None:
+        match event:
+            case LinkState():
+                self._link, self._table = event, None
+            case TurntableStatus():
+                self._table = event
+            case JobStarted() | JobEnded():
+                self._job = event.name if isinstance(event, JobStarted) else ""
+                self._progress, self._monitor = Progress(""), None
+            case Progress():
+                self._progress = event
+            case MonitorFrame():
+                self._monitor = event
+        shown = plain(" │ ", MUTED).join(self._parts())
+        if not shown.is_same(self._shown):
+            self._shown = shown
+            self.update(shown, layout=False)
+
+    def _parts(self) -> list[Content]:
+        link, table, monitor, progress = self._link, self._table, self._monitor, self._progress
+        parts = [plain(" ALARM ", f"reverse {ERROR}")] if monitor and monitor.alarm else []
+        if link.state == "connected" and link.probe:
+            parts.append(Content.assemble(plain("● ", "$text-success"), plain(link.probe.port[-24:])))
+        else:
+            parts.append(plain(*_LINK_TEXTS[link.state]))
+        if link.state == "unplugged":
+            parts.append(plain("waiting for the probe to come back"))
+        if table:
+            angle = f"{table.angle_deg:z5.1f}°" if table.homed else "not homed"
+            parts.append(
+                plain(f"TURNING {angle}", f"bold {WARNING}") if table.moving else plain(f"table {angle}")
+            )
+        if self._job:
+            text = sentence(self._job) + (f": {progress.text}" if progress.text else "")
+            if progress.total:
+                full = _BAR_CELLS * progress.done // progress.total
+                text += f" {'█' * full}{'░' * (_BAR_CELLS - full)} {progress.done}/{progress.total}"
+            parts.append(plain(text))
+        if monitor and monitor.recording:
+            parts.append(plain(f"● REC {monitor.recording.name}", ERROR))
+        return parts

@@ -1,0 +1,176 @@
+"""The parts that the screens share. Text reaches them as text, never as markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, get_args
+
+from rich.segment import Segment
+from textual import events
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.geometry import Size
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+from textual.widgets import Static
+
+from fieldprobe.tui.canvas import Canvas, Ink
+
+WARNING = "$text-warning"
+ERROR = "bold $text-error"
+MUTED = "$muted"
+
+
+def plain(text: str, style: str = "") -> Content:
+    """Control characters, which a terminal would obey, become spaces."""
+    return Content.styled("".join(letter if letter.isprintable() else " " for letter in text), style)
+
+
+def key_hint(key: str, what: str) -> Content:
+    return Content.assemble(plain(key, "bold $text-accent"), " ", plain(what, MUTED))
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class Drawing(Widget):
+    """Shows what `draw` puts on a canvas of its size, and draws again only when asked or resized."""
+
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"ink--{ink}" for ink in get_args(Ink)}
+    ALLOW_SELECT = False
+
+    @dataclass
+    class Pointed(Message):
+        """A click, or a drag with the button down."""
+
+        drawing: "Drawing"
+        column: int
+
+    def __init__(self, draw: Callable[[Canvas], object], id: str, title: str = "") -> None:
+        super().__init__(id=id, classes="panel" if title else "")
+        self.draw = draw
+        self.border_title = plain(title) if title else None
+        self._strips: list[Strip] = []
+        self.drawings = 0
+
+    def redraw(self) -> None:
+        self._strips = []
+        self.refresh()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._strips = []
+
+    def picture(self) -> Canvas:
+        canvas = Canvas(*self.size)
+        self.draw(canvas)
+        return canvas
+
+    def render_line(self, y: int) -> Strip:
+        width, height = self.size
+        if len(self._strips) != height or not height or self._strips[0].cell_length != width:
+            styles = {ink: self.get_component_rich_style(f"ink--{ink}") for ink in get_args(Ink)}
+            lines = self.picture().lines()
+            self._strips = [
+                Strip([Segment(text, styles[ink]) for text, ink in runs], width) for runs in lines
+            ]
+            self.drawings += 1
+        return self._strips[y] if y < height else Strip.blank(width)
+
+    def on_mouse_down(self, event: events.MouseEvent) -> None:
+        if event.button == 1 and (offset := event.get_content_offset(self)) is not None:
+            self.post_message(self.Pointed(self, offset.x))
+
+    on_mouse_move = on_mouse_down
+
+
+def say_in_middle(canvas: Canvas, *lines: str) -> None:
+    for row, line in enumerate(lines, (canvas.rows - len(lines)) // 2):
+        canvas.write((canvas.columns - len(line)) // 2, row, line, "label")
+
+
+Fact = tuple[str, str | Content] | Content
+"""A label with its value, or a line of its own."""
+
+
+class _FactLines(Widget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.styles.height = "auto"
+        self.facts: list[Fact] = []
+
+    def laid_out(self, width: int) -> Content:
+        return Content("\n").join(_line(fact, width) for fact in self.facts)
+
+    def render(self) -> Content:
+        return self.laid_out(self.size.width)
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return self.laid_out(width).get_height({}, max(1, width))
+
+
+class Facts(VerticalScroll, can_focus=False):
+    """Labels on the left and their values on the right."""
+
+    def __init__(self, id: str, title: str = "") -> None:
+        self._lines = _FactLines()
+        super().__init__(self._lines, id=id, classes="panel" if title else "")
+        self.border_title = plain(title) if title else None
+
+    def show(self, facts: Iterable[Fact]) -> None:
+        width = self._lines.size.width
+        before = self._lines.laid_out(width)
+        self._lines.facts = list(facts)
+        after = self._lines.laid_out(width)
+        if not after.is_same(before):
+            # Laying the screen out again costs far more than drawing it, so new digits alone do not.
+            shapes = ([len(line) for line in text.plain.split("\n")] for text in (before, after))
+            self._lines.refresh(layout=next(shapes) != next(shapes))
+
+
+def _line(fact: Fact, width: int) -> Content:
+    if isinstance(fact, Content):
+        return fact
+    label, value = plain(fact[0], MUTED), fact[1] if isinstance(fact[1], Content) else plain(fact[1])
+    gap = width - label.cell_length - value.cell_length
+    if gap < 1 and value.cell_length <= width:
+        return Content.assemble(label, "\n" + " " * (width - value.cell_length), value)
+    return Content.assemble(label, " " * max(gap, 1), value)
+
+
+def warning_lines(warnings: Iterable[str]) -> list[Fact]:
+    return [plain(f"! {sentence(warning)}", WARNING) for warning in warnings]
+
+
+class Chooser(Static):
+    """A row of names to click. The chosen one is reversed, which needs no colour."""
+
+    ALLOW_SELECT = False
+
+    @dataclass
+    class Chosen(Message):
+        chooser: "Chooser"
+        index: int
+
+    def __init__(self, labels: Sequence[str], id: str) -> None:
+        super().__init__(id=id)
+        self._labels = [f" {label} " for label in labels]
+        self.index = 0
+
+    def choose(self, index: int) -> None:
+        self.index = index
+        self.refresh()
+
+    def render(self) -> Content:
+        styles = [MUTED] * len(self._labels)
+        styles[self.index] = "bold reverse $primary"
+        return Content("").join(map(plain, self._labels, styles))
+
+    def on_click(self, event: events.Click) -> None:
+        end = 0
+        for index, label in enumerate(self._labels):
+            end += len(label)
+            if event.x < end:
+                self.post_message(self.Chosen(self, index))
+                return
