@@ -162,7 +162,7 @@ class IdealCorner(Antenna):
         loop, omega = self.loop, 2 * np.pi * as_floats(frequency_hz)
         across = np.asarray(1j * omega * (loop.end_capacitance + loop.stray_capacitance) / 2)
         load = 0 if loop.n == 1 else loop.load / (1 + across * loop.load)
-        return self._own_resistance(frequency_hz) + 1j * omega * loop.inductance + load, across
+        return np.asarray(self._own_resistance(frequency_hz) + 1j * omega * loop.inductance + load), across
 
     def impedance_ohm(self, frequency_hz: ArrayLike) -> Complexes:
         along, across = self._circuit(frequency_hz)

@@ -236,8 +236,8 @@ class WireAntenna(Antenna):
 
     def _cut(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
         """The co-polar power round the turntable."""
-        directions, fields = _wave(90, angles_deg, self.polarisation_deg)
-        moments = self.currents(frequency_hz).moment_toward(directions.reshape(-1, 3))[0]
+        fields = _wave(90, angles_deg, self.polarisation_deg)[1]
+        moments = self.currents(frequency_hz).moment_round(90, as_floats(angles_deg))[0]
         return np.asarray(abs(np.vecdot(fields, moments)) ** 2)
 
     def pattern_db(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:

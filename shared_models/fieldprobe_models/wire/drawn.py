@@ -70,7 +70,7 @@ class DrawnAntenna(WireAntenna):
     def _cut(self, frequency_hz: float, angles_deg: ArrayLike) -> Floats:
         """Both polarisations. A ground may null the horizon, so over one the cut passes through boresight."""
         theta = self.boresight_deg[0] if self.over_ground and self.boresight_deg[0] > 10 else 90
-        moments = self.currents(frequency_hz).moment_toward(unit_vectors(theta, angles_deg)[0])[0]
+        moments = self.currents(frequency_hz).moment_round(theta, as_floats(angles_deg))[0]
         return np.asarray(np.vecdot(moments, moments).real)
 
     def details(self, frequency_hz: ArrayLike) -> list[Detail]:

@@ -87,7 +87,7 @@ def drive(feed: Complexes, admittance: Complexes) -> Drive:
     incident = ((voltages + currents) @ solved + unit[:, :1]) / 2
     absorbed = np.round(unit - feed.conj().mT @ feed, 12)
     loss = (incident.conj().mT @ absorbed @ incident).real[:, 0, 0] / SYSTEM_IMPEDANCE
-    return Drive(solved[:, 1:, 0], SYSTEM_IMPEDANCE * (1 / solved[:, 0, 0] - 1), loss)
+    return Drive(solved[:, 1:, 0], np.asarray(SYSTEM_IMPEDANCE * (1 / solved[:, 0, 0] - 1)), loss)
 
 
 def scattering(admittance: Complexes) -> Complexes:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fieldprobe_models.arrays import Complexes, Floats
 from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE
+from fieldprobe_models.waves import unit_vectors
 from fieldprobe_models.wire.integrals import GAUSS, Segments, gauss_rule
 from fieldprobe_models.wire.matrix import bulge
 from fieldprobe_models.wire.mesh import Mesh
@@ -64,6 +65,18 @@ class Currents:
         if self.mesh.structure.ground:
             total[:, directions[:, 2] < -1e-12] = 0
         return total
+
+    def moment_round(self, theta_deg: float, phi_deg: Floats) -> Complexes:
+        """The same round a cone about z. It has few harmonics in φ, so a few directions give any number."""
+        reach = float(self.k.max() * np.linalg.norm(self.elements[0][:, :2], axis=1).max())
+        count = 2 * math.ceil(1.3 * reach + 16) + 1
+        if len(phi_deg) <= count:
+            return self.moment_toward(unit_vectors(theta_deg, phi_deg)[0])
+        samples = self.moment_toward(unit_vectors(theta_deg, np.arange(count) * 360 / count)[0])
+        harmonics = np.fft.fft(samples, axis=1, norm="forward")
+        orders = np.fft.fftfreq(count, 1 / count)
+        parts = np.array_split(np.radians(phi_deg), math.ceil(len(phi_deg) * count / _PHASES_AT_ONCE))
+        return np.concatenate([np.exp(1j * np.outer(part, orders)) @ harmonics for part in parts], axis=1)
 
     def far_field(self, directions: Floats) -> Complexes:
         """r · exp(jkr) · E in volts, of shape (cases, directions, 3)."""

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fieldprobe_models.arrays import Complexes, Floats
 from fieldprobe_models.constants import MU_0
@@ -22,15 +21,14 @@ class Circuit:
     """In series, and the same at every frequency."""
 
     def impedance(self, frequency_hz: Floats) -> Complexes:
-        s = 2j * np.pi * frequency_hz
-        parts: list[ArrayLike] = [self.resistance + 0 * s] if self.resistance else []
-        parts += [s * self.inductance] if self.inductance else []
-        parts += [1 / (s * self.capacitance)] if self.capacitance else []
-        if self.parallel and parts:
-            admittance = np.sum([1 / np.asarray(part) for part in parts], axis=0)
+        s = np.asarray(2j * np.pi * frequency_hz, dtype=np.complex128)
+        resistor, coil = np.full_like(s, self.resistance), s * self.inductance
+        if self.parallel and (self.resistance or self.inductance or self.capacitance):
+            admittance = s * self.capacitance + sum(1 / part for part in (resistor, coil) if part.any())
             # A lossless trap exactly at resonance is an open circuit.
-            parts = [1 / np.where(admittance == 0, 1e-15, admittance)]
-        return np.asarray(np.sum([0 * s, *parts], axis=0) + 1j * self.reactance)
+            return np.asarray(1 / np.where(admittance == 0, 1e-15, admittance) + 1j * self.reactance)
+        capacitor = 1 / (s * self.capacitance) if self.capacitance else 0
+        return np.asarray(resistor + coil + capacitor + 1j * self.reactance)
 
 
 @dataclass(frozen=True)

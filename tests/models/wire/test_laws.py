@@ -133,6 +133,14 @@ def test_the_peak_is_the_highest_of_many_lobes():
     assert (antenna.gain_dbi(f) - scanned < 0.3).all()
 
 
+def test_a_cut_at_many_angles_is_the_cut_at_each():
+    antenna, angles = crooked(), np.linspace(-180, 540, 3001)
+    for f in (1e6, 2e9):
+        assert antenna.pattern_db(f, angles)[::300] == pytest.approx(
+            antenna.pattern_db(f, angles[::300]), abs=1e-6
+        )
+
+
 def test_antenna_factor_follows_from_realised_gain():
     dipole, f = KINDS["dipole"].build(), np.array([30e6, 143e6, 250e6])
     realised = dipole.gain_dbi(f) + mismatch_db(dipole.impedance_ohm(f))
