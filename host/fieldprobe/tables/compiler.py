@@ -69,8 +69,12 @@ def compile_antenna_factor(antenna: Antenna, range_hz: tuple[float, float] = DET
 
 
 def compile_antenna_factor_near(antenna: Antenna, frequency_hz: float) -> Table:
-    """A quick table round one frequency. Outside the antenna's range the probe will say `outside_table`."""
-    nearest = float(np.clip(frequency_hz, *antenna.valid_range_hz))
+    """A quick table for one frequency. Outside the antenna's range the probe will say `outside_table`."""
+    tuned_hz = round(frequency_hz / HZ_PER_COUNT) * HZ_PER_COUNT
+    nearest = float(np.clip(tuned_hz, *antenna.valid_range_hz))
+    if nearest == tuned_hz:
+        # One knot takes one solve, where a span takes seven.
+        return compile_antenna_factor(antenna, (nearest, nearest))
     return compile_antenna_factor(antenna, (nearest * (1 - _NEARBY), nearest * (1 + _NEARBY)))
 
 
