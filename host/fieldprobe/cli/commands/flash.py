@@ -1,0 +1,43 @@
+"""`fieldprobe flash`: install the firmware."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from fieldprobe.cli.app import app
+from fieldprobe.cli.options import Json
+from fieldprobe.cli.output import print_json, say, warn
+
+
+@app.command()
+def flash(
+    port: Annotated[str | None, typer.Option(metavar="P", help="Default: the one Pico.")] = None,
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="handheld|bench|FILE",
+            help="The config to install. Default: keep the board's own, or on a new board handheld.",
+        ),
+    ] = None,
+    replace_main: Annotated[
+        bool, typer.Option("--replace-main", help="Replace another program's main.py, and keep a copy.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Install the firmware on a Pico, and keep its tables and log."""
+    from fieldprobe.cli.progress import ProgressBar
+    from fieldprobe.setup import flash as installer
+
+    with ProgressBar("Installing") as bar:
+        done = installer.flash(port, board, replace_main, bar.update)
+    warn(done.warnings)
+    if as_json:
+        print_json(asdict(done))
+        return
+    say(f"{done.machine} on {done.port}, MicroPython {done.micropython}")
+    say(f"files: {done.verified} verified, {len(done.written)} written, {len(done.removed)} removed")
+    say(f"config: {done.board or 'kept as it was'}")
+    for path, copy in done.copies.items():
+        say(f"the old {path[1:]} is kept on the board; fetch it with: mpremote cp :{copy[1:]} .")
+    say(f"firmware {done.firmware_version} is running; check the build with 'fieldprobe doctor'")

@@ -1,0 +1,1 @@
+"""Installing the firmware, and finding what is wrong with a probe."""

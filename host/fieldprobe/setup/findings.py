@@ -1,0 +1,19 @@
+"""What one of the doctor's checks found."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fieldprobe.errors import FieldprobeError
+
+
+@dataclass(frozen=True)
+class Finding:
+    status: Literal["ok", "warning", "failed", "skipped"]
+    detail: str
+    remedy: str | None = None
+
+
+def failure(error: FieldprobeError) -> Finding:
+    """Errors are written as `cause; remedy`."""
+    cause, _, remedy = str(error).partition("; ")
+    return Finding("failed", cause, remedy or "plug the probe in again, and repeat the checks")
