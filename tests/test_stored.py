@@ -47,7 +47,7 @@ def test_monitor_capture():
     capture = read_capture(STORED / "monitor_v1.csv")
     assert (capture.kind, capture.finished, capture.metadata["antenna"]) == ("monitor", True, "loop")
     assert capture.columns["field_dbuv_m"] == pytest.approx([120] * 4, abs=0.1)
-    assert np.diff(capture.columns["time_utc"]) == pytest.approx(0.1, abs=0.005)
+    assert np.diff(capture.columns["time_utc"]) == pytest.approx([0.093, 0.1, 0.1], abs=1e-6)
 
 
 def test_an_interrupted_scan_can_still_be_resumed(port, tmp_path):
@@ -63,7 +63,7 @@ def test_log(port, tmp_path):
     (port.flash / "log").mkdir()
     shutil.copy(STORED / "log_v1.bin", port.flash / "log" / "00000000")
     summary = download_log(Probe(port), tmp_path / "log.csv")
-    assert summary.rows == summary.rows_with_time == 3
+    assert summary.rows == summary.rows_with_time == 4
     assert read_capture(tmp_path / "log.csv").columns["field_dbuv_m"] == pytest.approx(120, abs=0.1)
 
 

@@ -33,7 +33,7 @@ class Link:
         """Streamed records that passed their check, without the `$` and the checksum."""
         self.damaged_lines = 0
         self.retries = 0
-        self._tag = random.SystemRandom().randrange(1 << 24)
+        self._tag = random.randrange(1 << 24)
         self._partial = b""
         self._reply: tuple[int, str] | None = None
 
@@ -44,7 +44,7 @@ class Link:
         self._tag = (self._tag + 1) % (1 << 24)
         self._reply = None
         # The leading newline ends whatever noise has left in the probe's line buffer.
-        frame = b"\n" + seal(b"@%x %s" % (self._tag, command.encode())) + b"\n"
+        frame = b"\n" + seal(b"@%06x %s" % (self._tag, command.encode())) + b"\n"
         give_up = self.port.now() + patience_s
         while True:
             self.port.write(frame)
@@ -76,6 +76,6 @@ class Link:
                 self.damaged_lines += bool(line)
             elif body.startswith(b"$"):
                 self.records.append(body[1:])
-            elif body.startswith(b"@%x " % self._tag):
+            elif body.startswith(b"@%06x " % self._tag):
                 code, _, text = body.partition(b" ")[2].decode().partition(",")
                 self._reply = int(code), text

@@ -68,7 +68,8 @@ def download_log(
         content = probe.download(partial("LOG:READ? {},{}".format, number))
         segment = decode_segment(content)
         if segment:
-            used = f"antenna {_table(segment.antenna_crc, names)}; detector {_table(segment.detector_crc, names)}"
+            antenna, detector = _table(segment.antenna_crc, names), _table(segment.detector_crc, names)
+            used = f"antenna {antenna}; detector {detector}"
             if used != last_tables:
                 tables[f"tables_from_row_{len(rows)}"] = last_tables = used
             # Since the last power-up, the uptime dates even the rows from before the clock was set.

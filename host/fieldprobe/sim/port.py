@@ -72,7 +72,7 @@ class SimulatedPort:
         self._require_cable()
         end_us = self._now_us + max(1, round(timeout_s * 1e6))
         while not self._from_probe and self._now_us < end_us:
-            self._run(end_us - self._now_us, _READING_ROOM)
+            self._run(end_us - self._now_us, reading=True)
         received = bytes(self._from_probe)
         self._from_probe.clear()
         return received
@@ -81,7 +81,7 @@ class SimulatedPort:
         """Let time pass while nobody reads the port."""
         end_us = self._now_us + round(seconds * 1e6)
         while self._now_us < end_us:
-            self._run(end_us - self._now_us, max(0, _BUFFER_BYTES - len(self._from_probe)))
+            self._run(end_us - self._now_us, reading=False)
             if not self.plugged_in:
                 self._from_probe.clear()
 
@@ -117,7 +117,7 @@ class SimulatedPort:
         if not self.plugged_in:
             raise LinkError("the probe was unplugged; plug it in again")
 
-    def _run(self, microseconds: int, room: int) -> None:
+    def _run(self, microseconds: int, reading: bool) -> None:
         if self._process is None:
             self._process = FirmwareProcess(self.interpreter, self.flash, self._prelude)
             self._converse(self.hardware | {"now": self._now_us})
@@ -128,7 +128,8 @@ class SimulatedPort:
         del self._to_probe[:_INPUT_CHUNK]
         if self._to_probe:
             microseconds = min(microseconds, 10_000)
-        order = {"run": microseconds, "room": room, "input": chunk.hex()}
+        room = _READING_ROOM if reading else max(0, _BUFFER_BYTES - len(self._from_probe))
+        order = {"run": microseconds, "room": room, "reading": reading, "input": chunk.hex()}
         if self._changed:
             order["changes"] = dict(self._faults)
             self._faults["miss_steps"] = 0

@@ -21,6 +21,11 @@ SEEDS = range(3)
 RATE = 0.004
 
 
+@pytest.fixture(autouse=True)
+def repeatable_tags():
+    random.seed(1)
+
+
 def tapped(port):
     """Keep every byte as the firmware sent it, before the link spoils it."""
     sent, read = bytearray(), port.read

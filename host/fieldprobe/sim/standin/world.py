@@ -31,6 +31,7 @@ class World:
         self.input_at = 0
         self._output = bytearray()
         self.room = 0
+        self._host_is_reading = False
         self._events: list[list[Any]] = []
         self.absent: list[int] = []
         self.pressed: list[int] = []
@@ -61,7 +62,8 @@ class World:
                 if len(self._output) >= _PIECE:
                     self._exchange({})
         self.room -= fits
-        self._deadline = min(self._deadline, self.now + _USB_LATENCY_US)
+        if self._host_is_reading:
+            self._deadline = min(self._deadline, self.now + _USB_LATENCY_US)
         self.advance(5 * length if fits == length else _STALL_US)
 
     def report(self, part: str, register: int, data: bytes | bytearray) -> None:
@@ -85,6 +87,7 @@ class World:
             order = self._exchange({"table": self.mechanics.state() if self.mechanics else None})
             self._deadline = self.now + order["run"]
             self.room = order["room"]
+            self._host_is_reading = order["reading"]
             received = bytes.fromhex(order["input"])
             self.input = self.input[self.input_at :] + received
             self.input_at = 0
