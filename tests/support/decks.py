@@ -60,6 +60,18 @@ DECKS = {
     ),
 }
 
+# Decks on which nec2c has not converged.
+COARSE_T = _deck(
+    "GW 1 10 0 0 0 0 0 12 .001\nGW 2 6 0 0 12 0 7 12 .001\nGW 3 6 0 0 12 0 -7 12 .001\n"
+    "GE 1\nGN 1\nEX 0 1 1 0 1 0\n",
+    3.4,
+)
+STEPPED = _deck(
+    "GW 1 11 0 -2 0 0 2 0 .0125\nGW 2 8 0 2 0 0 5.1 0 .008\nGW 3 8 0 -2 0 0 -5.1 0 .008\n"
+    "GE 0\nEX 0 1 6 0 1 0\n",
+    14.2,
+)
+
 
 def yagi(elements=12, segments=25, first_mhz=130, last_mhz=160, points=201, skew=0.0):
     """A 2 m Yagi. `skew` slides each element along itself, which takes away the symmetry."""

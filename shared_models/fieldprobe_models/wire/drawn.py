@@ -12,6 +12,7 @@ from fieldprobe_models.constants import SPEED_OF_LIGHT
 from fieldprobe_models.waves import unit_vectors
 from fieldprobe_models.wire.antenna import SEGMENTS_PER_WAVELENGTH, SPARE_SEGMENTS, WireAntenna
 from fieldprobe_models.wire.feeds import voltage_feed
+from fieldprobe_models.wire.mesh import Mesh
 from fieldprobe_models.wire.structure import Structure
 
 _MAIN_LOBE_DB = 3.0
@@ -35,6 +36,11 @@ class DrawnAntenna(WireAntenna):
         super().__init__(name, structure, highest, feed=voltage_feed(voltages))
         self._design_hz = min(sorted(intended)[(len(intended) - 1) // 2], highest)
         self.notes = (GROUND_NOTE,) if structure.ground else ()
+        if _troubles_nec(self.mesh):
+            self.notes += (
+                "NEC-2 converges slowly at a junction of three wires or a step in radius, and this model has"
+                " one. Its reactance may differ from this by 15 Ω or so.",
+            )
         if len(voltages) > 1:
             self.notes += (
                 "All sources are driven together. The impedance is the first one's, and the antenna factor"
@@ -86,6 +92,11 @@ class DrawnAntenna(WireAntenna):
                 if len(sources) > 1
             ),
         ]
+
+
+def _troubles_nec(mesh: Mesh) -> bool:
+    ends = np.column_stack([mesh.nodes.ravel(), np.repeat(mesh.radius, 2)])
+    return bool(np.bincount(mesh.nodes.ravel()).max() > 2 or len(np.unique(ends, axis=0)) > len(mesh.points))
 
 
 def _highest_hz(structure: Structure, intended_hz: float) -> float:

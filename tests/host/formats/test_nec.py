@@ -8,7 +8,7 @@ from fieldprobe.formats.nec import read_deck
 from fieldprobe.formats.nec.deck import parse_deck
 from fieldprobe.formats.nec.expressions import ExpressionError, evaluate
 from support import nec2c
-from support.decks import DECKS, yagi
+from support.decks import COARSE_T, DECKS, STEPPED, yagi
 
 PLAIN = "CM A dipole\nCE\nGW 1 11 0 0 -0.5 0 0 0.5 0.001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 144 0\nEN\n"
 WIRE = "GW 1 11 0 0 -0.5 0 0 0.5 0.001"
@@ -74,6 +74,14 @@ def test_a_turned_antenna_keeps_its_factor(read, turn):
     straight, turned = read(deck), read(deck.replace("GE 0", f"GM 0 0 {turn} 1 2 3 0\nGE 0"))
     assert straight.boresight_deg == (90, 0) != turned.boresight_deg
     assert turned.antenna_factor_db(145e6) == pytest.approx(straight.antenna_factor_db(145e6), abs=0.02)
+
+
+@pytest.mark.parametrize("deck", [COARSE_T, STEPPED])
+def test_where_nec2c_is_known_to_differ_a_note_says_so(read, deck):
+    antenna, theirs = read(deck), nec2c.run(deck + "XQ\nEN")[0]
+    assert 6 < abs(antenna.impedance_ohm(theirs.frequency_hz)[0] - theirs.impedance) < 16
+    assert any("NEC-2 converges slowly" in note for note in antenna.notes)
+    assert read(PLAIN).notes == ()
 
 
 def test_two_sources_in_phase_gather_twice_the_power_when_far_apart(read):
