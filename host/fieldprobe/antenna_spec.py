@@ -44,7 +44,9 @@ def load_antenna(spec: str, method: str | None = None, options: ReadOptions | No
         return kind.build(method, spec, **sizes)
     head = spec.partition(":")[0]
     path = Path(spec).expanduser()
-    if spec and path.is_file():
+    from fieldprobe.result_antenna import split_part
+
+    if spec and split_part(path)[0].is_file():
         return _load_file(path, method, options or ReadOptions())
     if spec and path.is_dir():
         raise FieldprobeError(f"{spec} is a folder; name an antenna file or a kind such as loop")

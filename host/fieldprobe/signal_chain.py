@@ -93,6 +93,8 @@ class SignalChain(Antenna):
         self.antenna_vswr = antenna_vswr
         self.name = " + ".join([antenna.name, *(part.kind for part in parts)])
         self.method = antenna.method
+        self.notes = antenna.notes
+        self.over_ground = antenna.over_ground
         self.senses_magnetic_field = antenna.senses_magnetic_field
         self.curves = [part.size_db for part in parts if isinstance(part.size_db, Curve)]
         self.simulated = any(getattr(item, "simulated", False) for item in (antenna, *self.curves))
@@ -103,6 +105,10 @@ class SignalChain(Antenna):
         if max(lows) > min(highs):
             raise FieldprobeError(f"the tables of {self.name} have no frequency in common; check their units")
         return max(lows), min(highs)
+
+    @property
+    def boresight_deg(self) -> tuple[float, float]:
+        return self.antenna.boresight_deg
 
     def antenna_factor_db(self, frequency_hz: ArrayLike) -> Floats:
         own = self.antenna.antenna_factor_db(frequency_hz)
@@ -131,11 +137,13 @@ class SignalChain(Antenna):
 
     def budget(self, frequency_hz: float, detector: DetectorUncertainty) -> Budget:
         """The uncertainty of a field strength read through this chain."""
+        load = self._load_reflection(frequency_hz, detector)
         return field_strength_budget(
             detector,
             antenna_factor_uncertainty_db(self.antenna, frequency_hz, self.antenna_uncertainty_db)[0].item(),
-            self._antenna_reflection(frequency_hz),
-            self._load_reflection(frequency_hz, detector),
+            # A perfect load has no mismatch, and the antenna's impedance may take a full-wave solve.
+            self._antenna_reflection(frequency_hz) if load else 0.0,
+            load,
             [part.term(frequency_hz) for part in self.parts],
         )
 
@@ -143,7 +151,7 @@ class SignalChain(Antenna):
         if self.antenna_vswr is not None:
             return reflection_from_vswr(self.antenna_vswr)
         try:
-            impedance = complex(self.antenna.impedance_ohm(frequency_hz)[0])
+            impedance = complex(self.antenna.connector_impedance_ohm(frequency_hz)[0])
         except UnavailableError:
             # An untuned loop reflects nearly everything.
             return 1.0 if self.senses_magnetic_field else reflection_from_vswr(ANTENNA_VSWR)

@@ -41,6 +41,8 @@ def _fail(message: str, status: int = 1) -> int:
 
 
 def main() -> None:
+    # The solver's matrices are small, and threaded BLAS is several times slower on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

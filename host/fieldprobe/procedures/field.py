@@ -45,7 +45,9 @@ class FieldMeter:
         self._calibration_db = float(
             detector.note.get("uncertainty_db", UNCALIBRATED_DB) if detector else UNCALIBRATED_DB
         )
-        self.warnings = probe.problems + (self.chain.warnings(frequency_hz) if self.chain else [])
+        self.warnings = probe.problems + (
+            [*self.chain.warnings(frequency_hz), *self.chain.notes] if self.chain else []
+        )
         if self._note.get("simulated") and not probe.simulated:
             self.warnings.append("the antenna factor comes from simulated data")
 

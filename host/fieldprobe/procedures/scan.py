@@ -16,7 +16,7 @@ from fieldprobe.formats.saving import require_writable
 from fieldprobe.procedures.metadata import correction_metadata, now_utc, probe_metadata
 from fieldprobe.procedures.scan_plan import ScanPlan
 
-_TOP_SPEED_DEG_S = 45.0
+_TOP_SPEED_DEG_S = 60.0
 _CONVERSION_S = 0.002
 _RETUNE_S = 0.012
 _MISSED_LIMIT_DEG = 0.3

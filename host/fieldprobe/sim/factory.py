@@ -46,7 +46,8 @@ def build_port(simulation: Simulation) -> SimulatedPort:
         raise FieldprobeError(f"--sim-speed must be at least 0.01, not {simulation.speed:g}")
     antenna = simulation.antenna or load_antenna(DEFAULT_ANTENNA)
     scene = AntennaInField(antenna, simulation.field_dbuv_m)
-    port = SimulatedPort(read_board(simulation.board), seed=simulation.seed)
+    aimed_deg = antenna.boresight_deg[1] % 360
+    port = SimulatedPort(read_board(simulation.board), seed=simulation.seed, start_angle_deg=aimed_deg)
     try:
         probe = Probe(port)
         if probe.problems:

@@ -89,7 +89,8 @@ class AntennaInField(Scene):
             raise FieldprobeError(
                 f"{self.antenna.name} has no antenna factor; leave out --sim-field"
             ) from None
-        return pattern_db - float(pattern_db[0]) + self.field_dbuv_m - factor_db - DBM_TO_DBUV
+        boresight_db = float(np.interp(self.antenna.boresight_deg[1] % 360, _ANGLES_DEG, pattern_db))
+        return pattern_db - boresight_db + self.field_dbuv_m - factor_db - DBM_TO_DBUV
 
 
 def _cable(frequency_hz: float, delay_s: float, loss_db_at_1ghz: float) -> complex:

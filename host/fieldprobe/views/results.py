@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fieldprobe.quantities import format_frequency
-from fieldprobe.results import Column, Result, Table
+from fieldprobe.results import Result, Table
 from fieldprobe.views.curves import MAX_GRID_ROWS
 from fieldprobe.views.view import Grid, View, frequency_span, labelled
 
@@ -48,7 +48,7 @@ def _grid(table: Table) -> Grid:
     rows = [
         [
             format_frequency(table.axis.values[row]) if in_hertz else f"{table.axis.values[row]:.6g}",
-            *(_cell(table, column, row) for column in table.columns),
+            *(table.cell(column, row) for column in table.columns),
             " ".join(table.flags_at(row)).replace("_", " "),
         ]
         for row in range(0, count, stride)
@@ -56,16 +56,3 @@ def _grid(table: Table) -> Grid:
     headings = [table.axis.label if in_hertz else table.axis.heading, *(c.heading for c in table.columns)]
     title = table.name + (f", one row in {stride}" if stride > 1 else "")
     return Grid(title, [*headings, "Flags"], rows)
-
-
-def _cell(table: Table, column: Column, row: int) -> str:
-    """A bound gets ≥, and a value that a flag spoils gets brackets."""
-    if not math.isfinite(column.values[row]):
-        return "-"
-    digits = "z.2f" if column.unit.startswith(("dB", "°")) else "z.4g"
-    text = f"{column.values[row]:{digits}}"
-    if table.is_bound(column, row):
-        return f"≥ {text}"
-    if set(column.spoiled_by) & set(table.flags_at(row)):
-        return f"({text})"
-    return text if column.uncertainty is None else f"{text} ± {column.uncertainty[row]:{digits}}"

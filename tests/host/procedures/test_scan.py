@@ -45,7 +45,7 @@ def error_db(path):
 @both_interpreters
 @pytest.mark.parametrize(("continuous", "limit_s"), [(False, 60), (True, 20)])
 def test_a_one_degree_cut_is_true_and_quick(interpreter, continuous, limit_s, on_the_range, path):
-    probe = on_the_range(interpreter=interpreter, start_angle_deg=200)
+    probe = on_the_range(interpreter=interpreter, start_angle_deg=345)
     *_, progress = run_scan(probe, ScanPlan((145e6,), 1, continuous=continuous).with_theory(BEAM), path)
     columns = read_capture(path).columns
     assert columns["angle_deg"] == pytest.approx(np.arange(360), abs=0.3 if continuous else 0)
