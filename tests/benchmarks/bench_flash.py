@@ -14,9 +14,8 @@ DAY_S = 86400
 
 def show(title, cuts):
     count = sum(count for _, count in cuts["states"])
-    print(
-        f"{title}: {cuts['erases']} erases, {cuts['writes']} writes, {count} cuts, {len(cuts['states'])} states"
-    )
+    operations = f"{cuts['erases']} erases, {cuts['writes']} writes"
+    print(f"{title}: {operations}, {count} cuts, {len(cuts['states'])} states")
 
 
 def installs(journal):

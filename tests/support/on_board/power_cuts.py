@@ -10,10 +10,11 @@ import struct
 import sys
 from binascii import crc32
 
+from flash_chip import BLOCK, ERASE, TEARS, Chip, read_records
+
 from fieldprobe_firmware import config, storage, tables
 from fieldprobe_firmware.channel import Reading
 from fieldprobe_firmware.log import Log
-from flash_chip import BLOCK, ERASE, TEARS, Chip, read_records
 
 
 def survey(chip, records, look):
