@@ -18,8 +18,12 @@ RESTART = re.compile(rb"\x02\r?\x04")
 
 def interrupt(process):
     """This port raises KeyboardInterrupt inside its signal handler, which is safe only while it sleeps."""
-    while not select.select([process.stderr], [], [], 0.002)[0]:
-        if Path(f"/proc/{process.pid}/stat").read_text().split()[2] == "S":
+    while True:
+        asleep = Path(f"/proc/{process.pid}/stat").read_text().split()[2] == "S"
+        # Asked second: a sleep at the prompt comes after the word that main.py has ended.
+        if select.select([process.stderr], [], [], 0 if asleep else 0.002)[0]:
+            return
+        if asleep:
             return process.send_signal(signal.SIGINT)
 
 
