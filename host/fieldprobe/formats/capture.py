@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Self
 
@@ -176,14 +176,30 @@ def parse_capture(text: str, name: str) -> Capture:
     metadata = _parse_notes([line for line in lines if line.startswith(_NOTE)], separator)
     rows = [line for line in lines if not line.startswith(_NOTE) and line.strip(' ,;\t|"')]
     kind = metadata.get("kind", "")
-    header = [cell.strip(' "') for cell in rows[0].split(separator)] if rows else []
-    if kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
+    top = next((index for index, row in enumerate(rows[:20]) if "vmag_v" in row.lower()), None)
+    heading = "" if top is None else rows[top].lower()
+    separator = max(",;\t|", key=heading.count)
+    header = [cell.strip(' "') for cell in heading.split(separator)]
+    if top is None or kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
         raise FieldprobeError(f"{name} has lost its kind or its column names; restore the top of the file")
+    parse = partial(_parse_rows, header=header, names=COLUMNS[kind], separator=separator)
     try:
-        columns = _parse_rows(rows[1:], header, COLUMNS[kind], separator)
-    except ValueError as error:
-        raise FieldprobeError(f"{name} has a damaged row ({error}); mend or delete that row") from None
+        columns = parse(rows[top + 1 :])
+    except ValueError:
+        damaged = _first_refused(rows[top + 1 :], parse)
+        raise FieldprobeError(f"{name} has a damaged row, {damaged[:120]!r}; mend or delete it") from None
     return Capture(kind, metadata, columns, columns.pop("flags").astype(np.int64))
+
+
+def _first_refused(rows: list[str], parse: Callable[[list[str]], object]) -> str:
+    while len(rows) > 1:
+        half = len(rows) // 2
+        try:
+            parse(rows[:half])
+            rows = rows[half:]
+        except ValueError:
+            rows = rows[:half]
+    return rows[0]
 
 
 def _parse_notes(lines: list[str], separator: str) -> dict[str, str]:

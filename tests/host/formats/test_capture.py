@@ -96,3 +96,9 @@ def test_a_capture_never_grows_past_what_can_be_opened(tmp_path, monkeypatch):
     monkeypatch.setattr(capture, "MAX_CAPTURE_BYTES", 10_250)
     with pytest.raises(FieldprobeError, match="another file"):
         write(tmp_path / "cut.csv")
+
+
+def test_a_damaged_row_is_quoted_and_a_title_or_capitals_do_no_harm(text):
+    assert_rows(parse_capture(text.replace("point,frequency_hz", "My notes\nPoint,Frequency_Hz"), "cut.csv"))
+    with pytest.raises(FieldprobeError, match="damaged row, '1,145000000,oops"):
+        parse_capture(text.replace(",1.5,", ",oops,"), "cut.csv")

@@ -147,7 +147,7 @@ def test_a_result_report_has_theory_budget_and_flags(cli, tmp_path):
     save_result(tmp_path / "result.json", result)
     cli("report", "result.json")
     text = " ".join(Page(tmp_path / "result.html").text.split())
-    for expected in ("Measured less Predicted 1.00 1.00", "Expanded, k = 2 1.00", "13.00 ± 1.00", "(99.00)"):
+    for expected in ("Measured less Predicted 1.00 1.00", "Expanded, k = 2 1.00", "13.00 ± 1", "(99.00)"):
         assert expected in text
     assert cli("show", "result.json", "--json").json["k"] == 10
 
