@@ -25,7 +25,7 @@ _OFF = (_word(1 << 11 | 4), _word(_R2 | 1 << 5))
 class Adf4351:
     low_dahz = 3_500_000
     high_dahz = 440_000_000
-    settle_us = 1000
+    settle_us = 3000  # The lock takes under 1 ms, but waking from power-down is not specified.
 
     def __init__(self, spi: "SPI", latch: "Pin", reference_hz: int) -> None:
         self._spi = spi

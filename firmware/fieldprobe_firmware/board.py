@@ -23,11 +23,12 @@ class Board:
         self.problem = ""
         self.simulated = machine.unique_id().startswith(b"SIM")
         self.serial_number = "SIMULATED" if self.simulated else machine.unique_id().hex()
-        self.turntable = _turntable(settings["turntable"]) if "turntable" in settings else None
         self.i2c = _i2c(settings["i2c"]) if "i2c" in settings else None
         adc = settings["adc"]
         self.sampler = Sampler(self._adc(adc), adc["vmag"], adc["vphs"])
         self.source = Source(self._synthesisers())
+        # After the SPI bus, which on older MicroPython claims a default MISO pin whatever it is told.
+        self.turntable = _turntable(settings["turntable"]) if "turntable" in settings else None
         self.delay_line = _output(settings["delay_line"]["pin"], 0) if "delay_line" in settings else None
         self.display = None
         if self.i2c and "display" in settings:
@@ -84,7 +85,7 @@ def _input(pin: int) -> Pin:
 
 
 def _i2c(bus: "config.Section") -> I2C:
-    return I2C(bus["bus"], sda=Pin(bus["sda"]), scl=Pin(bus["scl"]), freq=400_000)
+    return I2C(bus["bus"], sda=Pin(bus["sda"]), scl=Pin(bus["scl"]), freq=400_000, timeout=10_000)
 
 
 def _turntable(table: "config.Section") -> Turntable:

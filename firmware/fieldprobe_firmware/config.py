@@ -154,7 +154,17 @@ def _check_pins(config: "Section") -> None:
     for key, pin in pins(config):
         if pin in owners:
             raise ValueError(f"{owners[pin]} and {key} share GP{pin}")
+        if pin in (23, 24, 25, 29):
+            raise ValueError(f"{key} is on GP{pin}, which the Pico keeps for itself")
         owners[pin] = key
+    i2c, adf, adc = config.get("i2c"), config.get("adf4351"), config["adc"]
+    if i2c and (i2c["sda"] % 4, i2c["scl"] % 4) != (2 * i2c["bus"], 2 * i2c["bus"] + 1):
+        raise ValueError(f"I2C bus {i2c['bus']} cannot have SDA and SCL on these pins")
+    for key, remainder in (("sck", 2), ("mosi", 3)):
+        if adf and (adf[key] % 4 != remainder or adf[key] >> 3 & 1 != adf["spi"]):
+            raise ValueError(f"SPI bus {adf['spi']} cannot have {key} on GP{adf[key]}")
+    if len({adc["vmag"], adc["vphs"], adc["vref"]}) < 3:
+        raise ValueError("adc.vmag, vphs and vref share a channel")
 
 
 def _check_turntable(table: "Section") -> None:

@@ -25,6 +25,13 @@ class Display:
         self._wanted = lines
         self._lost = False
 
+    def switch_off(self) -> None:
+        """Left on, it would go on showing the last reading as if it were live."""
+        try:
+            self._i2c.writeto(self._address, b"\x00\xae")
+        except OSError:
+            pass
+
     def poll(self) -> bool:
         """Send one line. Returns whether there may be more. A lost display is tried at the next `show`."""
         if self._lost or self._shown == self._wanted:

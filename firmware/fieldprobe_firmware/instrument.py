@@ -141,4 +141,6 @@ class Instrument:
         if self.board.turntable:
             self.board.turntable.release()
         self.board.source.switch_off()
+        if self.board.display:
+            self.board.display.switch_off()
         self.log.flush()

@@ -65,7 +65,7 @@ class Meter:
         self._due = ticks_add(self._due if -wait < interval else now, interval)
         self.sampling = True
         self._stale = self.wanted = False
-        sampler.start(self.average)
+        sampler.start(self.average, self.average)
         return 0
 
     def _finish(self) -> None:

@@ -15,7 +15,7 @@ class Sampler:
         self._adc = adc
         self._vmag_channel = vmag_channel
         self._vphs_channel = vphs_channel
-        self._channel = self._count = self._left = self._sum = self._retries = 0
+        self._channel = self._count = self._phase_count = self._left = self._sum = self._retries = 0
         self._due = ticks_us()
         self._converting = False
         self.busy = False
@@ -23,8 +23,9 @@ class Sampler:
         self.failed = False
         self.started_ms = self.vmag_uv = self.vphs_uv = 0
 
-    def start(self, count: int, channel: int = -1) -> None:
+    def start(self, count: int, phase_count: int, channel: int = -1) -> None:
         """Begin a sample. Another `channel` can stand in for VMAG."""
+        self._phase_count = phase_count
         self._channel = self._vmag_channel if channel < 0 else channel
         self._count = self._left = count
         self._sum = self.vmag_uv = self.vphs_uv = 0
@@ -38,7 +39,12 @@ class Sampler:
         try:
             if self._converting:
                 wait = ticks_diff(self._due, ticks_us())
-                return wait if wait > 0 else self._collect()
+                if wait > 0:
+                    return wait
+                if not self._collect():
+                    return self._wait(_RETRY_US) if self._retries < _RETRIES else self._give_up()
+                if not self.busy:
+                    return 0
             self._adc.start(self._channel)
         except OSError:
             return self._give_up()
@@ -46,26 +52,27 @@ class Sampler:
         self._retries = 0
         return self._wait(self._adc.conversion_us)
 
-    def _collect(self) -> int:
+    def _collect(self) -> bool:
+        """Returns whether the conversion had finished."""
         microvolts = self._adc.read_uv()
         if microvolts == BUSY:
             self._retries += 1
-            return self._wait(_RETRY_US) if self._retries < _RETRIES else self._give_up()
+            return False
         self._converting = False
         self._sum += microvolts
         self._left -= 1
         if self._left:
-            return 0
+            return True
         if self.on_magnitude:
             self.vmag_uv = divide(self._sum, self._count)
             self.on_magnitude = False
             self._channel = self._vphs_channel
-            self._left = self._count
+            self._left = self._phase_count
             self._sum = 0
         else:
-            self.vphs_uv = divide(self._sum, self._count)
+            self.vphs_uv = divide(self._sum, self._phase_count)
             self.busy = False
-        return 0
+        return True
 
     def _wait(self, microseconds: int) -> int:
         self._due = ticks_add(ticks_us(), microseconds)

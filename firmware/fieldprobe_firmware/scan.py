@@ -128,7 +128,7 @@ class Scan:
                         return
                     if settle_us:
                         yield settle_us
-                sampler.start(average)
+                sampler.start(average, 1)  # A pattern is of levels, so the time goes to VMAG.
                 before = table.position
                 while sampler.on_magnitude:
                     yield 0

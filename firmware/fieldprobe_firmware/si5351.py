@@ -10,6 +10,7 @@ _OUTPUTS_OFF = 3
 _CLK0_CONTROL = 16
 _PLL_A = 26
 _DIVIDER_0 = 42
+_SPREAD_SPECTRUM = 149
 _PLL_RESET = 177
 _MAX_VCO_DAHZ = 90_000_000
 _DENOMINATOR = 1_000_000
@@ -46,6 +47,7 @@ class Si5351:
         return _block(whole, numerator, _DENOMINATOR), _block(divider, 0, 1, log2_r << 4 | divide_by_4)
 
     def tune(self, registers: tuple[bytes, ...]) -> None:
+        self._write(_SPREAD_SPECTRUM, b"\x00")
         self._write(_PLL_A, registers[0])
         self._write(_DIVIDER_0, registers[1])
         self._write(_CLK0_CONTROL, b"\x4c")  # On, whole divider, PLL A, 2 mA.

@@ -1,6 +1,6 @@
 """Moves the table: acceleration, backlash and gearing. Positions are in motor steps."""
 
-from time import ticks_add, ticks_diff, ticks_us
+from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from machine import Pin
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _WAKE_US = 2000
 _HOLD_US = 500_000
+_LONGEST_SPIN_US = 2000
 
 
 class Turntable:
@@ -36,7 +37,9 @@ class Turntable:
         self._forward = self._engaged = False
         self._speed = self._top_speed = 0  # In sixteenths of a step a second.
         self._ramp = 0
-        self._due = ticks_us()
+        self._due = self._stepped_at = ticks_us()
+        self._just_stepped = False
+        self._pass_us = 0
 
     def steps(self, angle_cdeg: int) -> int:
         return scale(angle_cdeg, self._steps_per_256_turns, 36000 * 256)
@@ -52,6 +55,7 @@ class Turntable:
         distance = target - self.position
         if not distance:
             return
+        self._just_stepped = False
         self._forward = distance > 0
         self.remaining = abs(distance) + (self._backlash - self._slack if self._forward else self._slack)
         self._top_speed = min(max(speed, 1), self.max_speed) << 4
@@ -82,9 +86,17 @@ class Turntable:
             elif wait < -_HOLD_US:
                 self.release()
             return IDLE_US
-        if wait > 0:
-            return wait
+        if self._just_stepped:
+            self._just_stepped = False
+            self._pass_us = min(ticks_diff(now, self._stepped_at), _LONGEST_SPIN_US)
+        if wait > self._pass_us:
+            return wait - self._pass_us
+        if wait > 0:  # Another pass of the loop would make the step late.
+            sleep_us(wait)
+            now, wait = self._due, 0
+        self._stepped_at = now
         self._step()
+        self._just_stepped = self.remaining > 0
         interval = 16_000_000 // self._speed
         # Lateness is made up by at most a tenth of a step: a burst would stall the motor.
         self._due = ticks_add(now, interval - min(-wait, interval // 10))

@@ -12,7 +12,7 @@ from fieldprobe.device.probe import Probe
 from fieldprobe.procedures.field import FieldMeter
 from fieldprobe.procedures.scan import run_scan
 from fieldprobe.procedures.scan_plan import ScanPlan
-from fieldprobe.sim.scenes import AntennaInField
+from fieldprobe.sim.scenes import AntennaInField, KnownLevel
 from fieldprobe_models.antennas.catalogue import KINDS
 from fieldprobe_models.levels import DBM_TO_DBUV
 from support.bench import GEARED_TABLE, PICO_ADC, Beam, board, calibrated_port, rms_error_db
@@ -30,9 +30,10 @@ def fields():
             with Probe(calibrated_port(config, seed=seed)) as probe:
                 for frequency in np.geomspace(2e6, 1e9, 12):
                     meter = FieldMeter(probe, frequency, loop, average=16)
+                    factor_db = loop.antenna_factor_db(frequency)[0]
                     for level in np.arange(-62, 1, 1.0):
-                        field = level + DBM_TO_DBUV + loop.antenna_factor_db(frequency)[0]
-                        probe.port.connect(AntennaInField(loop, field))
+                        field = level + DBM_TO_DBUV + factor_db
+                        probe.port.connect(KnownLevel(level))
                         if (reading := meter.read()).valid:
                             errors.append(reading.field_dbuv_m - field)
         rms, worst = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()

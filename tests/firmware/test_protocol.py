@@ -114,6 +114,8 @@ def test_a_table_that_is_only_applied_does_not_replace_the_saved_one(closing):
         (json.dumps(board(version=2)), "version"),
         (json.dumps(board(buttons={"hold": 6})), "share GP6"),
         (json.dumps(board(adc={"part": "ads1115", "vmag": 0.5})), "adc.vmag"),
+        (json.dumps(board(adc={"part": "pico", "vref": 3})), "GP29"),
+        (json.dumps(board(adc={"part": "ads1115", "vphs": 0})), "share a channel"),
         (json.dumps(board(displya={})), "displya"),
         (json.dumps(board(i2c={"sda": 3, "scl": 2})), "SDA"),
     ],

@@ -3,6 +3,8 @@ import pytest
 from fieldprobe.device.link import CommandError
 from fieldprobe.device.probe import Probe
 from fieldprobe.errors import FieldprobeError
+from fieldprobe.procedures.scan import run_scan
+from fieldprobe.procedures.scan_plan import ScanPlan
 from fieldprobe.sim.port import SimulatedPort
 from support.bench import GEARED_TABLE, Terminal, board, both_interpreters
 
@@ -44,6 +46,16 @@ def test_the_bench_does_punish_a_wrong_backlash_and_a_missing_ramp(closing):
     probe = closing(Probe(SimulatedPort(with_table(start_steps_s=1600, home=None))))
     probe.turn_to(90)
     assert probe.port.table["lost_steps"] > 0
+
+
+@pytest.mark.parametrize("pass_us", [150, 400, 700, 1000, 1500])
+def test_no_step_is_lost_however_fast_or_slow_the_processor(pass_us, closing):
+    port = SimulatedPort(start_angle_deg=100)
+    port.hardware["pass_us"] = pass_us
+    probe = closing(Probe(port))
+    *_, progress = run_scan(probe, ScanPlan((1e8,), 5, continuous=True))
+    probe.turn_to(350)
+    assert (progress.missed_deg, probe.home().missed_deg, port.table["lost_steps"]) == (0, 0, 0)
 
 
 def test_the_cable_limits_hold_and_nothing_moves_before_homing(closing):
@@ -100,6 +112,7 @@ def test_ctrl_c_releases_the_motor_and_the_host_gets_the_firmware_going_again(in
     port.wait(0.1)
     assert not port.table["energised"]
     assert port.bench.source_hz() is None
+    assert not port.bench.display.pixels().any()
     assert Probe(port).home().homed
 
 

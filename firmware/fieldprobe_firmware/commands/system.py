@@ -76,7 +76,7 @@ class SystemCommands:
             instrument.meter.restart(_VREF_US)
             yield
         instrument.meter.restart(_VREF_US)
-        sampler.start(4, channel)
+        sampler.start(4, 1, channel)
         while sampler.busy:
             yield
         if sampler.failed:

@@ -23,6 +23,7 @@ ADF4351_LOWEST_HZ = 35e6
 _SI5351_HIGHEST_HZ = 200e6
 _NOT_A_NUMBER = "9.91E37"
 _UPLOAD_CHUNK = 64
+_BOOT_S = 20  # A Pico compiles the firmware each time it starts.
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Probe:
             # mpremote leaves the board at its prompt: leave raw mode, and restart.
             self.port.write(b"\r\x02\r\x04")
             try:
-                self.link.request("*RST")
+                self.link.request("*RST", patience_s=_BOOT_S)
             except LinkError:
                 raise LinkError(
                     f"no fieldprobe firmware answers on {self.port.name}; install it with 'fieldprobe flash'"

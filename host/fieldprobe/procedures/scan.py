@@ -17,7 +17,7 @@ from fieldprobe.procedures.metadata import correction_metadata, now_utc, probe_m
 from fieldprobe.procedures.scan_plan import ScanPlan
 
 _TOP_SPEED_DEG_S = 60.0
-_CONVERSION_S = 0.002
+_CONVERSION_S = 0.0023
 _RETUNE_S = 0.012
 _MISSED_LIMIT_DEG = 0.3
 
@@ -141,8 +141,9 @@ def _start(probe: Probe, plan: ScanPlan, first_angle: int, theory_peak_dbm: floa
         probe.upload(plan.pattern, save=False)
     else:
         probe.query("TABL:DROP PATT")
+    # A point costs its VMAG conversions, one of VPHS, and about two more for the record.
     seconds_an_angle = len(frequencies) * (
-        2 * plan.average * _CONVERSION_S + _RETUNE_S * (len(frequencies) > 1)
+        (plan.average + 3) * _CONVERSION_S + _RETUNE_S * (len(frequencies) > 1)
     )
     speed = max(0.01, min(_TOP_SPEED_DEG_S, plan.step_deg / seconds_an_angle))
     anchor = plan.anchor_deg - 360 * (plan.anchor_deg > turntable["limits_deg"][1])

@@ -4,6 +4,8 @@ import random
 from typing import Any
 
 _BACKLASH_SPREAD = (0.7, 1.3)
+# One pass of the firmware's loop on an RP2040, estimated from its 480 bytecodes and not measured.
+_PASS_US = 500
 
 
 def build_hardware(board: dict[str, Any], rng: random.Random, start_angle_deg: float) -> dict[str, Any]:
@@ -29,6 +31,7 @@ def build_hardware(board: dict[str, Any], rng: random.Random, start_angle_deg: f
         "adc_inputs": [outputs.get(channel) for channel in range(4)],
         "adc_gain": rng.uniform(0.995, 1.005),
         "adc_slowness": rng.uniform(0.9, 1.1),
+        "pass_us": _PASS_US,
         "noise_v": 0.001,
         "seed": rng.randrange(1 << 30),
         "table": _mechanics(table, rng, start_angle_deg) if table else None,

@@ -80,7 +80,7 @@ class ADC:
 
 
 class I2C:
-    def __init__(self, bus: int, sda: Pin, scl: Pin, freq: int) -> None:
+    def __init__(self, bus: int, sda: Pin, scl: Pin, freq: int, timeout: int) -> None:
         if sda.number % 4 != 2 * bus or scl.number % 4 != 2 * bus + 1:
             raise ValueError("bad SDA or SCL pin")
         self._wired = sda.wire == "sda" and scl.wire == "scl"

@@ -5,8 +5,6 @@ from .world import world
 
 _TICKS_MASK = (1 << 30) - 1
 _HALF = 1 << 29
-# What one pass of the loop is taken to cost on a Pico. An assumption: it has not been measured.
-_PASS_US = 150
 _READY = ((None, 0),)
 
 
@@ -37,7 +35,7 @@ class Time:
 class MicroPython:
     @staticmethod
     def heap_lock() -> None:
-        world.advance(_PASS_US)
+        world.advance(world.setup["pass_us"])
         unlocked.lock()
 
     @staticmethod
