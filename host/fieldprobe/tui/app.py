@@ -1,5 +1,6 @@
 """The dashboard: five screens over one session with the probe."""
 
+import gc
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import ContentSwitcher, Footer, Static
 
-from fieldprobe.procedures.live.events import LinkState, MonitorFrame, Notice, Values
+from fieldprobe.procedures.live.events import LinkState, Loaded, MonitorFrame, Notice, Values
 from fieldprobe.procedures.live.plug import Opener
 from fieldprobe.procedures.live.session import Session
 from fieldprobe.tui.dialogs import Dialog, Help
@@ -28,7 +29,7 @@ from fieldprobe.tui.widgets import Chooser
 
 _PAGES = (MonitorPage, PatternPage, SweepPage, CalibratePage, DevicePage)
 _FRAMES_A_SECOND = 25
-_SWITCH_INTERVAL_S = 0.001
+_SWITCH_INTERVAL_S = 0.0003
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +58,9 @@ class Dashboard(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "stop", "STOP", tooltip="Stop the motor and the source", priority=True),
-        Binding("question_mark", "help", "Help", tooltip="Show these keys"),
+        Binding("question_mark", "help", "Help"),
         Binding("t", "other_theme", tooltip="Change between light and dark", show=False),
-        Binding("q", "quit", "Quit", tooltip="Stop everything and quit"),
+        Binding("q", "leave", "Quit", tooltip="Stop everything and quit"),
         Binding("ctrl+c", "quit", show=False),
         *(Binding(f"{n},f{n}", f"show({n - 1})", show=False) for n in range(1, len(_PAGES) + 1)),
     ]
@@ -77,7 +78,7 @@ class Dashboard(App[None]):
         self._switcher = ContentSwitcher(*self.pages)
         self._simulated = Static(" SIMULATED ", id="simulated")
         self._never_connected = True
-        self._alarm = False
+        self._alarm = self._warned = False
         for theme in (DARK, LIGHT):
             self.register_theme(theme)
         self.theme = (LIGHT if launch.light else DARK).name
@@ -111,6 +112,7 @@ class Dashboard(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key) and not event.is_forwarded:
             self.notice.show(None)
+            self._warned &= event.key == "q"
         await super().on_event(event)
 
     def _take_events(self) -> None:
@@ -124,6 +126,10 @@ class Dashboard(App[None]):
             match event:
                 case Notice():
                     self.notice.show(event)
+                case Loaded():
+                    # Searching all these modules for garbage would stop every thread for longer
+                    # than a port's buffer lasts.
+                    gc.freeze()
                 case LinkState():
                     self._link_changed(event)
                 case MonitorFrame():
@@ -157,6 +163,15 @@ class Dashboard(App[None]):
             self.screen.close()
         else:
             self.page.focus_first()
+
+    def action_leave(self) -> None:
+        """One slip of a finger must not cost a measurement. Simulated ones cost nothing."""
+        at_stake = [] if self.shared.simulated else [text for page in self.pages if (text := page.at_stake)]
+        if at_stake and not self._warned:
+            self._warned = True
+            self.notice.show(Notice(f"{'; '.join(at_stake)}; q again quits", "warning"))
+        else:
+            self.exit()
 
     def action_other_theme(self) -> None:
         self.theme = (LIGHT if self.current_theme.dark else DARK).name

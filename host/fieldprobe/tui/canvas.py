@@ -1,7 +1,6 @@
 """A grid of terminal cells to draw on, with two by four Braille dots in each."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import Literal
 
 from rich.cells import cell_len
@@ -22,7 +21,7 @@ class Canvas:
     def __init__(self, columns: int, rows: int) -> None:
         self.columns, self.rows = columns, rows
         self._bits = [0] * (columns * rows)
-        self._inks: list[Ink] = ["text"] * (columns * rows)
+        self._inks: list[Ink | None] = [None] * (columns * rows)
         self._letters: dict[int, tuple[str, Ink]] = {}
 
     def dot(self, x: int, y: int, ink: Ink) -> None:
@@ -73,17 +72,20 @@ class Canvas:
         self.write(round(point[0]) >> 1, round(point[1]) >> 2, letter, ink)
 
     def lines(self) -> Iterator[list[tuple[str, Ink]]]:
-        """Each row as runs of one ink."""
+        """Each row as runs of one ink. Empty cells join the run before them, as few runs draw quickly."""
         letters, inks = [_BRAILLE[bits] for bits in self._bits], self._inks.copy()
-        for cell, (letter, ink) in self._letters.items():
-            letters[cell], inks[cell] = letter, ink
+        for cell, (letter, lettered) in self._letters.items():
+            letters[cell], inks[cell] = letter, lettered
         for row in range(self.rows):
-            start, runs = row * self.columns, []
-            for ink, run in groupby(inks[start : start + self.columns]):
-                end = start + len(list(run))
-                runs.append(("".join(letters[start:end]), ink))
-                start = end
-            yield runs
+            start, end = row * self.columns, (row + 1) * self.columns
+            runs: list[tuple[str, Ink]] = []
+            ink: Ink = "grid"
+            for cell in range(start, end):
+                if (other := inks[cell]) and other != ink:
+                    if cell > start:
+                        runs.append(("".join(letters[start:cell]), ink))
+                    start, ink = cell, other
+            yield [*runs, ("".join(letters[start:end]), ink)]
 
     def __str__(self) -> str:
         return "\n".join("".join(text for text, _ in runs).rstrip() for runs in self.lines())

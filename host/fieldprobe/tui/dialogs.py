@@ -19,7 +19,7 @@ from fieldprobe.formats.saving import require_writable
 from fieldprobe.procedures.live.events import Values
 from fieldprobe.procedures.live.forms import parse_path
 from fieldprobe.procedures.live.session import error_text
-from fieldprobe.tui.widgets import ERROR, MUTED, Chooser, key_hint, plain, sentence
+from fieldprobe.tui.widgets import ERROR, MUTED, Chooser, key_hint, plain
 
 
 @dataclass(frozen=True)
@@ -128,6 +128,10 @@ class Form(Dialog):
             yield Button("Accept", "primary", id="accept", compact=True)
             yield Button("Cancel", id="cancel", compact=True)
 
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        for row in self.query(".field"):
+            row.set_class(row is event.widget.parent, "-current")
+
     def action_cancel(self) -> None:
         self.close()
 
@@ -138,7 +142,7 @@ class Form(Dialog):
         try:
             self._accept({key: editor.value.strip() for key, editor in self._editors.items()})
         except Exception as error:
-            self.query_one("#remark", Static).update(plain(f"✗ {sentence(error_text(error))}", ERROR))
+            self.query_one("#remark", Static).update(plain(f"✗ {error_text(error)}", ERROR))
         else:
             self.close()
 

@@ -19,6 +19,8 @@ class Graph:
     x_step: float | None = None
     least_y_span: float = 0.0
     """Keeps noise from filling the plot."""
+    lowest_y: float = -math.inf
+    """Nothing below it has a meaning, so nothing there is labelled."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,8 @@ def draw_graph(canvas: Canvas, graph: Graph, marker_x: float | None = None) -> X
     (low, high), y_step = _y_scale(
         _widened(graph.y_span or (min(ys), max(ys)), graph.least_y_span), bottom - top
     )
-    y_labels = _ticks((low, high), y_step)
-    gutter = max(map(len, y_labels.values())) + 1
+    y_labels = _ticks((max(low, graph.lowest_y), high), y_step)
+    gutter = max(map(len, y_labels.values()), default=0) + 1
     axis = XAxis(_widened(graph.x_span or (min(xs), max(xs)), 0), 2 * gutter, 2 * canvas.columns - 2)
 
     def height(y: float) -> float:

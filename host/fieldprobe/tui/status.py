@@ -12,7 +12,7 @@ from fieldprobe.procedures.live.events import (
     Notice,
     Progress,
 )
-from fieldprobe.tui.widgets import ERROR, MUTED, WARNING, plain, sentence
+from fieldprobe.tui.widgets import ERROR, MUTED, WARNING, plain
 
 _LINK_TEXTS = {
     "connecting": ("○ connecting…", MUTED),
@@ -21,6 +21,15 @@ _LINK_TEXTS = {
 }
 _NOTICE_MARKS = {"note": ("✓", "$text-success"), "warning": ("!", WARNING), "error": ("✗", ERROR)}
 _BAR_CELLS = 10
+# The procedures word their remedies for the command line.
+_REMEDIES = {
+    "pass --manual to use a generator": "set Source to outside (e) to use a generator",
+    "and pass --at-zero": "and say so under R",
+    "name another file with --journal": "name another journal (e)",
+    "name it with --port, or try --port sim": "or choose the simulated probe",
+    "choose one with --port": "choose one of them",
+    "'fieldprobe ports' lists them, and --port sim needs no hardware": "choose another",
+}
 
 
 class NoticeLine(Static):
@@ -30,7 +39,10 @@ class NoticeLine(Static):
         self.display = notice is not None
         if notice:
             mark, style = _NOTICE_MARKS[notice.level]
-            self.update(plain(f"{mark} {notice.text}", style))
+            text = notice.text
+            for theirs, ours in _REMEDIES.items():
+                text = text.replace(theirs, ours)
+            self.update(plain(f"{mark} {text}", style))
         else:
             self.update()
 
@@ -86,7 +98,7 @@ class StatusLine(Static):
                 plain(f"TURNING {angle}", f"bold {WARNING}") if table.moving else plain(f"table {angle}")
             )
         if self._job:
-            text = sentence(self._job) + (f": {progress.text}" if progress.text else "")
+            text = self._job.title() + (f": {progress.text}" if progress.text else "")
             if progress.total:
                 full = _BAR_CELLS * progress.done // progress.total
                 text += f" {'█' * full}{'░' * (_BAR_CELLS - full)} {progress.done}/{progress.total}"

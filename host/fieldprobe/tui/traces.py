@@ -75,7 +75,8 @@ def draw_legend(
     entries: dict[tuple[Role, str], str] = {}
     for trace in traces:
         if trace.label:
-            entries.setdefault((trace.role, trace.tag), trace.label if trace.role != "flagged" else "flagged")
+            shared = trace.role == "flagged" or (trace.role, trace.tag) in entries
+            entries[trace.role, trace.tag] = trace.role if shared else trace.label
     order = sorted(entries, key=lambda key: key[0] != "measured")
     room = (canvas.columns - column) // max(1, len(order)) - 6
     too_long = sum(len(label) + 6 for label in entries.values()) > canvas.columns - column + 2

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar, get_args
 
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -30,10 +31,6 @@ def key_hint(key: str, what: str) -> Content:
     return Content.assemble(plain(key, "bold $text-accent"), " ", plain(what, MUTED))
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 class Drawing(Widget):
     """Shows what `draw` puts on a canvas of its size, and draws again only when asked or resized."""
 
@@ -52,7 +49,7 @@ class Drawing(Widget):
         self.draw = draw
         self.border_title = plain(title) if title else None
         self._strips: list[Strip] = []
-        self.drawings = 0
+        self._ink_styles: dict[str, Style] = {}
 
     def redraw(self) -> None:
         self._strips = []
@@ -60,7 +57,12 @@ class Drawing(Widget):
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
-        self._strips = []
+        self._strips, self._ink_styles = [], {}
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if self._strips and (self._strips[0].cell_length, len(self._strips)) != self.size:
+            self._strips = []
+        return super().render_lines(crop)
 
     def picture(self) -> Canvas:
         canvas = Canvas(*self.size)
@@ -68,15 +70,16 @@ class Drawing(Widget):
         return canvas
 
     def render_line(self, y: int) -> Strip:
-        width, height = self.size
-        if len(self._strips) != height or not height or self._strips[0].cell_length != width:
-            styles = {ink: self.get_component_rich_style(f"ink--{ink}") for ink in get_args(Ink)}
+        if not self._strips:
+            width = self.size.width
+            styles = self._ink_styles = self._ink_styles or {
+                ink: self.get_component_rich_style(f"ink--{ink}") for ink in get_args(Ink)
+            }
             lines = self.picture().lines()
             self._strips = [
                 Strip([Segment(text, styles[ink]) for text, ink in runs], width) for runs in lines
             ]
-            self.drawings += 1
-        return self._strips[y] if y < height else Strip.blank(width)
+        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width)
 
     def on_mouse_down(self, event: events.MouseEvent) -> None:
         if event.button == 1 and (offset := event.get_content_offset(self)) is not None:
@@ -140,7 +143,7 @@ def _line(fact: Fact, width: int) -> Content:
 
 
 def warning_lines(warnings: Iterable[str]) -> list[Fact]:
-    return [plain(f"! {sentence(warning)}", WARNING) for warning in warnings]
+    return [plain(f"! {warning}", WARNING) for warning in warnings]
 
 
 class Chooser(Static):

@@ -57,7 +57,7 @@ def dashboard_launch(
             sim_antenna=target["sim-antenna"] or None,
             sim_field=target["sim-field"] or None,
             sim_speed=1 if options.sim_speed is None else options.sim_speed,
-        ).connect(with_antenna_table=not antenna)
+        ).connect(with_antenna_table=not target["sim-antenna"])
 
     if freq:
         parse_frequency(freq)

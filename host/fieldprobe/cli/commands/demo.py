@@ -33,7 +33,10 @@ _PRESETS = {
     | {"source": "2.15dBi", "power": "100mW", "distance": "3m"},
     "pattern": {"freq": FREQUENCY, "antenna": THEORY, "step": str(_STEP_DEG), "motion": "continuous"}
     | {"average": "16", "file": ""},
-    "s11": {"theory": "dipole", "method": "closed-form"},
+    "s11": {"theory": "dipole:length=98cm"},
+    "three-antenna": {"antenna-a": "loop:radius=5cm", "antenna-b": "loop:radius=4cm"}
+    | {"antenna-c": "loop:radius=6cm", "thru-pad": "20dB"},
+    "shielding": {"material": "copper", "thickness": "0.05um"},
     "gain-pair": {"theory": "dipole"},
     "gain-substitution": {"theory": "dipole"},
 }

@@ -56,10 +56,7 @@ def _parse_limit(text: str) -> Limit | Path | None:
         return parse_path(text)
     if text.lower().endswith(("dbm", "dbuv", "dbµv")):
         return Limit(parse_power(text), of_level=True)
-    limit = Limit(parse_field(text), of_level=False)
-    if abs(limit.decibels) > 300:
-        raise FieldprobeError(f"{text!r} is out of all proportion; write it like 3V/m")
-    return limit
+    return Limit(parse_field(text), of_level=False)
 
 
 @dataclass(frozen=True)
@@ -80,13 +77,14 @@ class MonitorForm:
         if any(given) and not all(given):
             raise FieldprobeError("a prediction needs the source antenna, its power and its distance")
         source = (given[0], parse_power(given[1]), parse_length(given[2])) if all(given) else None
-        if source and abs(source[1]) > 300:
-            raise FieldprobeError(f"{given[1]!r} is out of all proportion; write it like 5W")
+        span_s = parse_duration(values["span"])
+        if not 1 <= span_s <= 24 * 3600:
+            raise FieldprobeError(f"the chart can be 1s to 24h long, not {values['span']}")
         return cls(
             check_frequency(parse_frequency(values["freq"])),
             rate_hz,
             parse_average(values["average"]),
-            max(1.0, parse_duration(values["span"])),
+            span_s,
             _parse_limit(values["limit"]),
             source,
         )

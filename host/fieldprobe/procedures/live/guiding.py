@@ -42,7 +42,7 @@ class Guide:
             if setting.required and not values[setting.key]:
                 raise FieldprobeError(f"fill in: {setting.label.lower()}")
         measured_with = [*self._settings(), "source", "journal"]
-        if any(values.get(key) != self.values.get(key) for key in measured_with):
+        if any(values.get(key, "") != self.values.get(key, "") for key in measured_with):
             self.forget()
         self.values = {**values}
 

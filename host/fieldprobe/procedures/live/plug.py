@@ -1,25 +1,33 @@
 """Finding a probe, and finding it again after it was unplugged."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, cast
+from typing import Any, Protocol, cast
 
-from fieldprobe.device.port import find_picos
+from fieldprobe.device.port import Port, find_picos
 from fieldprobe.device.probe import Probe
 from fieldprobe.errors import FieldprobeError, LinkError
 from fieldprobe.procedures.live.events import LinkState, PortsFound, ProbeFacts, Values
-
-if TYPE_CHECKING:
-    from fieldprobe.sim.port import SimulatedPort
 
 Opener = Callable[[Values], Probe]
 """Opens the probe that the values name: `port` and, if that is `sim`, `sim-antenna` and `sim-field`."""
 
 _LOOK_S = 1.0
 _PARTS = ("display", "si5351", "adf4351", "delay_line", "turntable")
+
+
+class BenchPort(Port, Protocol):
+    """What the built-in simulated probe offers beyond a port."""
+
+    speed: float | None
+    plugged_in: bool
+    board: dict[str, Any]
+    bench: Any
+
+    def press(self, button: str) -> None: ...
+
+    def power_cycle(self) -> None: ...
 
 
 class Plug:
@@ -32,7 +40,7 @@ class Plug:
         self._untried = True
         self._lost: ProbeFacts | None = None
         self.probe: Probe | None = None
-        self.bench: SimulatedPort | None = None
+        self.bench: BenchPort | None = None
 
     def choose(self, target: Values) -> None:
         self.close()
@@ -74,7 +82,7 @@ class Plug:
             self.probe, self._look_at = None, time.monotonic() + _LOOK_S
             self._tell(LinkState("unplugged", self._lost))
 
-    def require_bench(self) -> SimulatedPort:
+    def require_bench(self) -> BenchPort:
         if not self.bench:
             raise FieldprobeError("that works only on the built-in simulated probe")
         return self.bench
@@ -88,7 +96,7 @@ class Plug:
     def _connected(self, probe: Probe) -> None:
         facts = _facts(probe)
         self.probe, self._lost = probe, None
-        self.bench = cast("SimulatedPort", probe.port) if facts.on_bench else None
+        self.bench = cast(BenchPort, probe.port) if facts.on_bench else None
         self._tell(LinkState("connected", facts))
 
 

@@ -33,6 +33,7 @@ from fieldprobe_models.errors import ModelError
 _T = TypeVar("_T")
 _PAUSE_S = 0.03
 _POLL_S = 0.15
+_KEEP_ALIVE_S = 0.5
 _CLOSING_S = 4.0
 _HEAVY_MODULES = ("watching", "scanning", "guiding", "upkeep", "keeping")
 
@@ -73,7 +74,7 @@ class Session:
         self._requests: deque[Callable[[], None]] = deque()
         self._stops_asked = self._stops_done = 0
         self._closing = False
-        self._poll_at = 0.0
+        self._poll_at = self._polled_probe_s = 0.0
         self._pixels = b""
         self._loaded = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="probe", daemon=True)
@@ -178,8 +179,12 @@ class Session:
                 break
             with self._reporting():
                 self._requests.popleft()()
-        if self.plug.probe and time.monotonic() >= self._poll_at:
-            self._poll_at = time.monotonic() + _POLL_S
+        if not self.plug.probe:
+            return
+        # A simulated probe may run faster than the clock, and its table waits by its own time.
+        probe_s = self.probe.port.now()
+        if time.monotonic() >= self._poll_at or probe_s - self._polled_probe_s > _KEEP_ALIVE_S:
+            self._poll_at, self._polled_probe_s = time.monotonic() + _POLL_S, probe_s
             self.turner.poll(self.probe)
             self._show_display()
 
@@ -187,7 +192,7 @@ class Session:
         """Let a little time pass, on the simulated bench too."""
         if probe := self.plug.probe:
             bench = self.plug.bench
-            probe.link.receive(_PAUSE_S * ((bench and bench.speed) or 1))
+            probe.link.receive(min(_KEEP_ALIVE_S, _PAUSE_S * ((bench and bench.speed) or 1)))
             probe.link.records.clear()
         else:
             time.sleep(_PAUSE_S)

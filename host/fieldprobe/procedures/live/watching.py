@@ -37,6 +37,7 @@ from fieldprobe_models.link_budget import Link
 _POLL_S = 0.03
 _FRAME_S = 0.02
 _STRETCHES = 300
+_LARGEST_DB = 300
 # Far above any ground, so that only the warnings that bear on free space remain.
 _HEIGHT_M = 1e6
 # Long enough to be seen, however short the burst that set it off.
@@ -105,7 +106,14 @@ class Watch:
         limit = form.limit
         if isinstance(limit, Path):
             limit = Limit(float(read_limit(limit).at(form.frequency_hz)[0]), of_level=False)
-        return chain, limit, _predict(form)
+        prediction = _predict(form)
+        if not all(
+            abs(value) <= _LARGEST_DB for value in (limit.decibels if limit else 0, prediction[0] or 0)
+        ):
+            raise FieldprobeError(
+                "the limit or the predicted field is out of all proportion; check the units"
+            )
+        return chain, limit, prediction
 
     def _follow(self, meter: FieldMeter, setup: MonitorSetup, stream: Stream) -> None:
         told_at, latest = 0.0, None

@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
+from textual.widget import Widget
 from textual.widgets import Button, Input, OptionList, RichLog
 from textual.widgets.option_list import Option
 
@@ -44,9 +45,16 @@ _UPLOAD_FIELDS = (
 )
 _NO_PROBE = {
     "connecting": "Connecting…",
-    "absent": "No probe is connected. Plug one in, or choose the simulated probe above: it needs no hardware.",
-    "unplugged": "The probe is unplugged. It is connected again as soon as it is back, and nothing is started.",
+    "absent": "No probe is connected. Plug one in, or choose the simulated probe above.",
+    "unplugged": "The probe is unplugged. It reconnects when it is back, and starts nothing.",
 }
+
+
+class CommandLine(Input):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "submit", "Send", key_display="enter"),
+        Binding("tab", "app.focus_next", "Leave the console"),
+    ]
 
 
 class DevicePage(Page):
@@ -54,7 +62,7 @@ class DevicePage(Page):
     ABOUT = "The console sends one line of SCPI at a time: try *IDN?, MEAS:LEV? or TURN:STAT?."
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("e", "connect", "Port", tooltip="Name a port, or set up the simulated bench"),
-        Binding("c", "console", "Console", tooltip="Type in the console; tab leaves it"),
+        Binding("c", "console", "SCPI", tooltip="Type in the console; tab leaves it"),
         Binding("a", "upload", "Upload", tooltip="Save an antenna's table on the probe, or restore a backup"),
         Binding("b", "back_up", "Backup", tooltip="Save the probe's tables to a file"),
         Binding("l", "log", "Log", tooltip="Download the log that the probe kept by itself"),
@@ -78,7 +86,7 @@ class DevicePage(Page):
         self._oled = Drawing(self._draw_display, "oled")
         self._replies = RichLog(max_lines=_CONSOLE_LINES, min_width=20, wrap=True)
         self._replies.can_focus = False
-        self._command = Input(placeholder="c, then *IDN? and enter", compact=True, id="command")
+        self._command = CommandLine(placeholder="such as *IDN?", compact=True, id="command")
 
     def compose(self) -> ComposeResult:
         yield Vertical(self._ports, self._facts, id="left")
@@ -94,8 +102,9 @@ class DevicePage(Page):
     def on_mount(self) -> None:
         self._show()
 
-    def focus_first(self) -> None:
-        self.focus() if self.has_class("-front") else self._ports.focus()
+    @property
+    def first_focus(self) -> Widget:
+        return self if self.has_class("-front") else self._ports
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "display" and self.screen.has_class("-wide") and self.screen.has_class("-tall"):
@@ -183,7 +192,7 @@ class DevicePage(Page):
 
     def action_console(self) -> None:
         self.remove_class("-front")
-        self._command.focus()
+        self.screen.set_focus(self._command)
 
     def action_display(self) -> None:
         self.toggle_class("-front")

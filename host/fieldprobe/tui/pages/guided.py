@@ -10,6 +10,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
+from textual.widget import Widget
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
@@ -32,8 +33,8 @@ _STARTING_VALUES: Mapping[str, Values] = {
     "q": {"freq": "14.1MHz:14.3MHz:41"},
     "gain-pair": _PAIR,
     "gain-substitution": {"freq": _PAIR["freq"], "reference": "dipole"},
-    "three-antenna": {"freq": "200MHz:400MHz:11", "distance": "30cm"},
-    "shielding": {"freq": "10MHz:100MHz:19", "distance": "10cm"},
+    "three-antenna": {"freq": "50MHz:600MHz:23", "distance": "15cm"},
+    "shielding": {"freq": "5MHz:80MHz:16", "distance": "3cm"},
 }
 _THEORY = (Field("theory", "Theory", hint=ANTENNA_HINT, antenna=True), METHOD)
 _THEORY_FIELDS = {
@@ -77,6 +78,7 @@ class GuidedPage(Page):
         super().__init__(shared)
         self._guides: list[Guide] = []
         self._frames: dict[object, GuideFrame] = {}
+        self._saved: dict[object, GuideFrame] = {}
         self._chooser = Chooser(list(self.PROCEDURES.values()), "procedures")
         self._steps = OptionList(id="steps", classes="panel", markup=False)
         self._steps.border_title = "Steps"
@@ -110,8 +112,20 @@ class GuidedPage(Page):
     def _measuring(self) -> bool:
         return self.shared.job == self.JOB
 
-    def focus_first(self) -> None:
-        self._steps.focus()
+    @property
+    def at_stake(self) -> str:
+        """The detector's result is on the probe."""
+        unsaved = [
+            guide.procedure.name
+            for guide in self._guides
+            if (frame := self._frames.get(guide)) and frame.done and frame is not self._saved.get(guide)
+            if not (guide.procedure.name == "detector" and frame.outcome)
+        ]
+        return f"not saved: {', '.join(unsaved)}" if unsaved else ""
+
+    @property
+    def first_focus(self) -> Widget:
+        return self._steps
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         frame = self.frame
@@ -255,10 +269,11 @@ class GuidedPage(Page):
     def action_save(self) -> None:
         from fieldprobe.procedures.live.keeping import outcome_endings, save_outcome
 
-        if not (self.guide and self.frame and (outcome := self.frame.outcome)):
+        if not (self.guide and (frame := self.frame) and (outcome := frame.outcome)):
             return
 
         def write(path: Path, overwrite: bool) -> None:
+            self._saved[frame.guide] = frame
             self.session.compute(lambda: save_outcome(outcome, path, overwrite))
 
         name = free_name(Path(f"{self.guide.procedure.name}.json"))

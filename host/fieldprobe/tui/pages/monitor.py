@@ -92,6 +92,10 @@ class MonitorPage(Page):
     def _recording(self) -> bool:
         return self._live and bool(self.frame and self.frame.recording)
 
+    @property
+    def at_stake(self) -> str:
+        return "a recording is under way" if self._recording else ""
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         running = self.shared.job == _JOB
         shown = {"start": not running, "pause": running, "record": not self._recording}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from textual.containers import Container
+from textual.widget import Widget
 
 from fieldprobe.procedures.live.events import JobEnded, JobStarted, LinkState, Loaded, Notice, Values
 from fieldprobe.procedures.live.session import Session
@@ -67,6 +68,11 @@ class Page(Container, can_focus=True):
         """Data outlives the connection that made it, and may come from a file."""
         return False
 
+    @property
+    def at_stake(self) -> str:
+        """What quitting now would cut short or lose."""
+        return ""
+
     def handle(self, event: object) -> None:
         """Take an event from the session. Every page gets every event, shown or not."""
 
@@ -74,7 +80,12 @@ class Page(Container, can_focus=True):
         self.focus_first()
 
     def focus_first(self) -> None:
-        self.focus()
+        # At once, so that a key typed straight after the screen's number is this screen's.
+        self.screen.set_focus(self.first_focus)
+
+    @property
+    def first_focus(self) -> Widget:
+        return self
 
     def refuse(self, reason: str) -> None:
         self.session.tell(Notice(reason, "warning"))

@@ -96,6 +96,7 @@ class PatternPage(Page):
         self.frame: ScanFrame | None = None
         self.overlay: PatternFile | None = None
         self._overlay_values: Values = {}
+        self._saved: Path | None = None
         self._traces: list[Trace] = []
         self._pointer_deg: float | None = None
         self._depth_db = _DEPTHS_DB[0]
@@ -114,6 +115,15 @@ class PatternPage(Page):
     @property
     def shows_simulated_data(self) -> bool:
         return bool((self.frame and self.frame.view.simulated) or (self.overlay and self.overlay.simulated))
+
+    @property
+    def at_stake(self) -> str:
+        if self.shared.job == _JOB:
+            return "a scan is under way"
+        unsaved = (
+            self.frame and self.shared.scratch in self.frame.path.parents and self.frame.path != self._saved
+        )
+        return "the scan is not saved" if unsaved else ""
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         scanning = self.shared.job == _JOB
@@ -139,7 +149,7 @@ class PatternPage(Page):
     def _show(self) -> None:
         view = self.frame.view if self.frame else None
         self._traces = [replace(t, label=t.role) for t in traces_of(view.charts[0])] if view else []
-        facts = _metrics(view) if view else [plain("Press s to scan, or e to set up.", MUTED)]
+        facts: list[Fact] = _metrics(view) if view else [plain("Press s to scan, or e to set up.", MUTED)]
         if overlay := self.overlay:
             angles, levels = overlay.pattern.with_gaps()
             self._traces.append(
@@ -237,6 +247,7 @@ class PatternPage(Page):
             return
 
         def write(path: Path, overwrite: bool) -> None:
+            self._saved = frame.path
             self.session.compute(lambda: save_scan(frame, path, overwrite))
 
         kept = self.shared.scratch not in frame.path.parents

@@ -159,7 +159,13 @@ class Readout:
             Trace(label, role, [x / scale for x, _ in points], [self._plotted(y) for _, y in points])
             for label, role, points in curves
         ]
-        return Graph(traces, x_unit, (-span_s / scale, 0), y_span)
+        return Graph(
+            traces,
+            x_unit,
+            (-span_s / scale, 0),
+            y_span,
+            lowest_y=-math.inf if self._unit.startswith("dB") else 0,
+        )
 
     def _plotted(self, decibels: float) -> float:
         return in_unit(decibels, self._unit) if math.isfinite(decibels) else decibels

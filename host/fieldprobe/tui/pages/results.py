@@ -14,7 +14,7 @@ from fieldprobe.quantities import FREQUENCY_UNITS, format_frequency
 from fieldprobe.tui.canvas import Canvas
 from fieldprobe.tui.graph import Graph, XAxis, draw_graph
 from fieldprobe.tui.traces import finite, traces_of
-from fieldprobe.tui.widgets import MUTED, WARNING, Drawing, Fact, Facts, plain
+from fieldprobe.tui.widgets import MUTED, WARNING, Drawing, Fact, Facts, plain, say_in_middle
 
 if TYPE_CHECKING:
     from fieldprobe.charts import Chart
@@ -51,12 +51,14 @@ class ResultCharts(Vertical):
             return
         if not self.result or result.kind != self.result.kind:
             self._chosen = 0
-        self.result = result
+        self.result, self._axes = result, {}
         frequencies = result.tables[0].axis.values
         unit = format_frequency(frequencies[-1]).split()[1]
         self._scale = FREQUENCY_UNITS[unit]
         charts = sorted(result.charts(), key=lambda chart: chart.title not in _LEADING)[:_MOST_CHARTS]
-        self._titles = [", ".join(dict.fromkeys([chart.title, chart.y_label])) for chart in charts]
+        self._titles = [", ".join(dict.fromkeys([chart.title, chart.y_label])) for chart in charts] or [
+            "No curve"
+        ]
         self._graphs = [_graph(chart, unit) for chart in charts]
         self._grid.set_classes(f"of-{len(charts)}")
         starts = [f.value for key in _MARKER_STARTS for f in result.figures if f.key == key and f.value]
@@ -64,7 +66,7 @@ class ResultCharts(Vertical):
         self.next_chart(0)
 
     def next_chart(self, by: int = 1) -> None:
-        count = len(self._graphs)
+        count = len(self._titles)
         self._chosen = (self._chosen + by) % max(1, count)
         for index, drawing in enumerate(self._drawings):
             drawing.set_class(index >= count, "unused")
@@ -118,6 +120,8 @@ class ResultCharts(Vertical):
         if self.result and index < len(self._graphs):
             marker = float(self.result.tables[0].axis.values[self.row]) / self._scale
             self._axes[index] = draw_graph(canvas, self._graphs[index], marker)
+        else:
+            say_in_middle(canvas, "No point has a value.", "The warnings say why.")
 
 
 def _unbroken(text: str) -> str:
@@ -128,7 +132,6 @@ def _unbroken(text: str) -> str:
 def _graph(chart: Chart, unit: str) -> Graph:
     traces = [replace(trace, x=[x / FREQUENCY_UNITS[unit] for x in trace.x]) for trace in traces_of(chart)]
     values = finite(y for trace in traces for y in trace.y)
-    y_span = None
     if chart.title == "VSWR" and min(values) < _HIGHEST_VSWR:
-        y_span = 1.0, min(max(values), _HIGHEST_VSWR)
-    return Graph(traces, f" {unit}", y_span=y_span, least_y_span=1.0)
+        return Graph(traces, f" {unit}", y_span=(1.0, max(2.0, min(max(values), _HIGHEST_VSWR))), lowest_y=1)
+    return Graph(traces, f" {unit}", least_y_span=1.0)

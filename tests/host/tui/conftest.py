@@ -1,0 +1,17 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def alone(tmp_path, monkeypatch):
+    """An empty folder, no Pico, and no waiting for an idle processor, which a running probe never leaves."""
+
+    async def at_once(*_, **__):
+        pass
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setattr("fieldprobe.procedures.live.plug.find_picos", list)
+    monkeypatch.setattr("fieldprobe.device.port.find_picos", list)
+    monkeypatch.setattr("fieldprobe.procedures.live.plug._LOOK_S", 0.1)
+    for module in ("app", "pilot"):
+        monkeypatch.setattr(f"textual.{module}.wait_for_idle", at_once)

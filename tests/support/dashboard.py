@@ -1,0 +1,62 @@
+"""Driving the dashboard as a user does, and reading its screen."""
+
+import asyncio
+import time
+from contextlib import asynccontextmanager
+
+from fieldprobe.device.probe import Probe
+from fieldprobe.tui.app import Dashboard, Launch
+
+PATIENCE_S = 60
+SPEED = 8
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot = pilot
+        self.app = pilot.app
+
+    @property
+    def text(self):
+        strips = self.app.screen._compositor.render_strips()
+        return "\n".join(strip.text.replace("\u2800", " ").rstrip() for strip in strips)
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+            await self.pilot.pause()
+
+    async def until(self, condition, what="the condition"):
+        give_up = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < give_up, f"waited in vain for {what}:\n{self.text}"
+            await asyncio.sleep(0.05)
+
+    async def sees(self, *texts):
+        await self.until(lambda: all(map(self.text.__contains__, texts)), texts)
+
+    async def fill(self, key, **values):
+        """Open a form with `key`, and accept it with these values."""
+        if key:
+            await self.press(key)
+            await self.pilot.pause()
+        await self.sees("Accept")
+        for name, text in values.items():
+            self.app.screen.query_one(f"#field-{name.replace('_', '-')}").value = str(text)
+        await self.press("enter")
+
+    async def clicks(self, text):
+        await self.sees(text)
+        row, line = next((n, line) for n, line in enumerate(self.text.splitlines()) if text in line)
+        await self.pilot.click(offset=(line.index(text), row))
+
+
+@asynccontextmanager
+async def using(launch, size=(80, 24)):
+    async with Dashboard(launch).run_test(size=size) as pilot:
+        yield User(pilot)
+
+
+def on_bench(port, speed=SPEED, **presets):
+    port.speed = speed
+    return Launch(opener=lambda target: Probe(port), target={"port": "sim"}, presets=presets)
