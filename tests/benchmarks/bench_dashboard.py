@@ -136,7 +136,7 @@ def first_frame(folder):
     for arguments in (["dashboard", "--port", "sim"], ["demo"]):
         times = [in_terminal(["-m", "fieldprobe", *arguments], folder, b"connecting") for _ in range(5)]
         print(
-            f"first frame of {' '.join(arguments)}: median {statistics.median(times):.2f} s, worst {max(times):.2f} s"
+            f"{arguments[0]}, first frame: median {statistics.median(times):.2f} s, worst {max(times):.2f} s"
         )
 
 
@@ -159,7 +159,7 @@ def stream(readings, folder):
         f"{100 * processor / seconds:.0f}% of one core, with the machine's load at {os.getloadavg()[0]:.1f}"
     )
     print(
-        f"memory {settled[0]:.1f} MB after a tenth, {settled[-1]:.1f} MB at the end, at most {max(settled):.1f} MB"
+        f"memory {settled[0]:.1f} MB after a tenth, {settled[-1]:.1f} at the end, {max(settled):.1f} at most"
     )
 
 

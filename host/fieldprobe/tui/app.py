@@ -28,7 +28,7 @@ from fieldprobe.tui.themes import DARK, LIGHT
 from fieldprobe.tui.widgets import Chooser
 
 _PAGES = (MonitorPage, PatternPage, SweepPage, CalibratePage, DevicePage)
-_FRAMES_A_SECOND = 25
+_FRAMES_A_SECOND = 30
 _SWITCH_INTERVAL_S = 0.0003
 
 
@@ -138,6 +138,7 @@ class Dashboard(App[None]):
                     self._alarm = event.alarm
         if self.is_running:
             self._simulated.display = self.shared.simulated or self.page.shows_simulated_data
+            self.page.follow_with_footer()
 
     def _link_changed(self, link: LinkState) -> None:
         if link.state == "absent":
@@ -177,7 +178,7 @@ class Dashboard(App[None]):
         self.theme = (LIGHT if self.current_theme.dark else DARK).name
 
     def action_help(self) -> None:
-        bindings = [b for b in (*self.page.BINDINGS, *self.BINDINGS) if isinstance(b, Binding) and b.tooltip]
+        bindings = [b for b in (*self.page.keys, *self.BINDINGS) if isinstance(b, Binding) and b.tooltip]
         keys = [(self.get_key_display(binding), binding.tooltip) for binding in bindings]
         self.push_screen(Help(self.page.TITLE, self.page.ABOUT, [*keys, ("1 to 5", "Change the screen")]))
 

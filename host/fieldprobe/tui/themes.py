@@ -1,6 +1,9 @@
 """Blue against orange, which also stay apart for those who confuse red with green."""
 
+from rich.style import Style
 from textual.theme import Theme
+
+from fieldprobe.tui.canvas import Ink
 
 DARK = Theme(
     name="fieldprobe-dark",
@@ -31,3 +34,17 @@ LIGHT = Theme(
     dark=False,
     variables={"footer-key-foreground": "#9c4300", "grid": "#9aa7b6", "frame": "#aab5c2", "muted": "#556274"},
 )
+
+
+def ink_styles(theme: Theme, text: Style) -> dict[Ink, Style]:
+    return {
+        "text": text,
+        "label": text + Style(color=theme.variables["muted"]),
+        "grid": text + Style(color=theme.variables["grid"]),
+        "measured": text + Style(color=theme.primary, bold=True),
+        "theory": text + Style(color=theme.accent),
+        "overlay": text + Style(color=theme.secondary),
+        "marker": text + Style(color=theme.success),
+        "flagged": text + Style(color=theme.warning, bold=True),
+        "alarm": text + Style(color=theme.error, bold=True),
+    }

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, get_args
 
 from rich.segment import Segment
 from rich.style import Style
@@ -16,6 +15,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from fieldprobe.tui.canvas import Canvas, Ink
+from fieldprobe.tui.themes import ink_styles
 
 WARNING = "$text-warning"
 ERROR = "bold $text-error"
@@ -34,7 +34,6 @@ def key_hint(key: str, what: str) -> Content:
 class Drawing(Widget):
     """Shows what `draw` puts on a canvas of its size, and draws again only when asked or resized."""
 
-    COMPONENT_CLASSES: ClassVar[set[str]] = {f"ink--{ink}" for ink in get_args(Ink)}
     ALLOW_SELECT = False
 
     @dataclass
@@ -49,7 +48,7 @@ class Drawing(Widget):
         self.draw = draw
         self.border_title = plain(title) if title else None
         self._strips: list[Strip] = []
-        self._ink_styles: dict[str, Style] = {}
+        self._ink_styles: dict[Ink, Style] = {}
 
     def redraw(self) -> None:
         self._strips = []
@@ -72,9 +71,8 @@ class Drawing(Widget):
     def render_line(self, y: int) -> Strip:
         if not self._strips:
             width = self.size.width
-            styles = self._ink_styles = self._ink_styles or {
-                ink: self.get_component_rich_style(f"ink--{ink}") for ink in get_args(Ink)
-            }
+            styles = self._ink_styles or ink_styles(self.app.current_theme, self.rich_style)
+            self._ink_styles = styles
             lines = self.picture().lines()
             self._strips = [
                 Strip([Segment(text, styles[ink]) for text, ink in runs], width) for runs in lines

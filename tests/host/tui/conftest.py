@@ -13,5 +13,6 @@ def alone(tmp_path, monkeypatch):
     monkeypatch.setattr("fieldprobe.procedures.live.plug.find_picos", list)
     monkeypatch.setattr("fieldprobe.device.port.find_picos", list)
     monkeypatch.setattr("fieldprobe.procedures.live.plug._LOOK_S", 0.1)
+    monkeypatch.setattr("fieldprobe.tui.app._FRAMES_A_SECOND", 10)
     for module in ("app", "pilot"):
         monkeypatch.setattr(f"textual.{module}.wait_for_idle", at_once)

@@ -11,7 +11,7 @@ from support.dashboard import on_bench, using
 
 
 async def test_s11_with_theory_marker_resonance_and_saving():
-    s11 = {"freq": "100MHz:190MHz:19", "theory": "dipole"}
+    s11 = {"freq": "100MHz:190MHz:19", "theory": "dipole:length=90cm"}
     async with using(on_bench(calibrated_port(), speed=50, s11=s11)) as user:
         await user.sees("● sim")
         await user.clicks("3 Sweep")
@@ -22,10 +22,8 @@ async def test_s11_with_theory_marker_resonance_and_saving():
         await user.sees("▼ 145 MHz", "VSWR theory")
         await user.pilot.click(offset=(78, 8))
         await user.sees("▼ 190 MHz")
-        await user.fill("e", theory="dipole:length=90cm")
-        await user.sees("dipole:length=90cm", "✓ open")
         await user.fill("e", theory="dipole")
-        await user.sees(" dipole (full-wave)")
+        await user.sees(" dipole (full-wave)", "✓ open")
         for name in ("dipole.s1p", "dipole.json"):
             await user.fill("w", file=name)
             await user.sees(f"saved to {name}")

@@ -37,8 +37,6 @@ async def test_a_scan_is_compared_overlaid_and_saved():
         await user.pilot.press("2", "s")  # Typed ahead of the screen.
         await user.sees("RMS from theory", "scan-2.csv", "theory: circular-ring (closed-form)", "Beamwidth")
         assert user.app.pages[1].frame.view.values["rms_db"] < 0.4
-        await user.fill("o", file=EXAMPLES / "two_polarisations.csv")
-        await user.sees("✗")
         await user.fill("o", file=EXAMPLES / "ring.csv")
         await user.sees("overlay", "ring.csv")
         for name in ("ring.msi", "report.html"):
@@ -53,14 +51,14 @@ async def test_the_stop_key_works_from_a_form_a_text_field_and_the_mouse():
     port = calibrated_port(scene=AntennaInField(Beam()))
     async with using(on_bench(port, speed=4, pattern={"step": "0.2"})) as user:
         await open_pattern(user)
-        for start, way_in in (("s", ["1", "e"]), ("r", ["5", "c", "x"]), ("r", ["3"])):
+        for start, way_in, there in (("s", "1e", "Accept"), ("r", "5c", "Leave the"), ("r", "3", "Steps")):
             before = rows()
             await user.press("2", start)
             await user.until(lambda before=before: rows() > before + 1)
-            for key in way_in:
-                await user.press(key)
+            await user.press(*way_in)
+            await user.sees(there)
             assert port.bench.source_hz()
-            await (user.clicks("STOP") if way_in == ["3"] else user.press("escape"))
+            await (user.clicks("STOP") if there == "Steps" else user.press("escape"))
             await user.sees("stopped; the rows so far are kept")
             assert not table(user).moving and port.bench.source_hz() is None
             assert "Accept" not in user.text

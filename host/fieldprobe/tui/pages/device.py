@@ -124,7 +124,6 @@ class DevicePage(Page):
                 if not self.has_class("-bench"):
                     self.remove_class("-front")
                 self._oled.redraw()
-                self.refresh_bindings()
                 self._show()
             case TablesInUse():
                 self._tables = event.tables

@@ -15,7 +15,7 @@ from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 from fieldprobe.errors import FieldprobeError
-from fieldprobe.procedures.live.events import GuideFrame, JobEnded, JobStarted, Loaded, Values
+from fieldprobe.procedures.live.events import GuideFrame, Loaded, Values
 from fieldprobe.procedures.live.forms import free_name
 from fieldprobe.procedures.live.session import Job
 from fieldprobe.tui.dialogs import Field, file_form
@@ -149,8 +149,6 @@ class GuidedPage(Page):
             case GuideFrame() if event.guide in self._guides:
                 self._frames[event.guide] = event
                 self._show()
-            case JobStarted() | JobEnded() if event.name == self.JOB:
-                self.refresh_bindings()
 
     def _fields(self, guide: Guide) -> list[Field]:
         name = guide.procedure.name
@@ -200,7 +198,6 @@ class GuidedPage(Page):
         self._facts.show(facts)
         self._instructions.border_title = plain(guide.procedure.title)
         self._instructions.update(self._instruction_text(frame))
-        self.refresh_bindings()
 
     def _instruction_text(self, frame: GuideFrame) -> Content:
         if step := frame.active:

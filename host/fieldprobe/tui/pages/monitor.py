@@ -107,15 +107,12 @@ class MonitorPage(Page):
                 before = self._live, self._recording
                 self.frame, self._live, self._simulated = event, True, self.shared.simulated
                 changed = before != (True, self._recording)
-                if changed:
-                    self.refresh_bindings()
                 if self.display:
                     self._show(with_text=changed or time.monotonic() >= self._text_due)
             case JobEnded():
                 if event.name == _JOB:
                     self._live = False
                     self._wanted &= event.how == "gave way"
-                    self.refresh_bindings()
                     self._show()
                 elif self.display:
                     self._start_if_wanted()

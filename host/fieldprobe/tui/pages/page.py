@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
+from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
@@ -62,11 +63,23 @@ class Page(Container, can_focus=True):
         super().__init__(id=self.TITLE.lower())
         self.shared = shared
         self.session = shared.session
+        self._offered: list[bool | None] = []
 
     @property
     def shows_simulated_data(self) -> bool:
         """Data outlives the connection that made it, and may come from a file."""
         return False
+
+    @property
+    def keys(self) -> list[Binding]:
+        return [binding for binding in self.BINDINGS if isinstance(binding, Binding)]
+
+    def follow_with_footer(self) -> None:
+        """Building the footer is slow, so it is done only when the keys on offer have changed."""
+        offered = [self.check_action(binding.action.partition("(")[0], ()) for binding in self.keys]
+        if offered != self._offered:
+            self._offered = offered
+            self.refresh_bindings()
 
     @property
     def at_stake(self) -> str:

@@ -14,7 +14,7 @@ from textual.content import Content
 
 from fieldprobe.device.probe import TurntableStatus
 from fieldprobe.errors import FieldprobeError
-from fieldprobe.procedures.live.events import JobEnded, JobStarted, LinkState, Overlay, ScanFrame, Values
+from fieldprobe.procedures.live.events import LinkState, Overlay, ScanFrame, Values
 from fieldprobe.procedures.live.forms import free_name, parse_path
 from fieldprobe.procedures.live.session import Job
 from fieldprobe.tui.canvas import Canvas
@@ -143,8 +143,6 @@ class PatternPage(Page):
                     event.angle_deg if isinstance(event, TurntableStatus) and event.homed else None
                 )
                 self._polar.redraw()
-            case JobStarted() | JobEnded() if event.name == _JOB:
-                self.refresh_bindings()
 
     def _show(self) -> None:
         view = self.frame.view if self.frame else None
