@@ -287,7 +287,7 @@ class Session:
             return
         self.probe.stop()
         self.probe.query("*WAI;OUTP OFF")
-        self._poll_at = 0.0
+        self.turner.poll(self.probe)
         if self.job and self.job.stoppable:
             raise Interrupted("stopped")
 
