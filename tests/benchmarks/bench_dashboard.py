@@ -1,8 +1,8 @@
 """The dashboard in a terminal of 160 × 48: its first frame, and a million readings at 5,000 a second.
 
 The readings come from another process over a pseudo-terminal. There the firmware answers every command,
-but the stream is a replay of its records: simulated, it cannot make them that fast. Like the probe, the
-replay drops a record that the port has no room for. Linux only.
+but the stream is a replay of its records, so that only the host is measured. Like the probe, the replay
+drops a record that the port has no room for. Linux only.
 
     python tests/benchmarks/bench_dashboard.py [READINGS]
 """
