@@ -7,7 +7,7 @@ import pkgutil
 import sys
 
 from fieldprobe.cli import commands
-from fieldprobe.cli.app import app
+from fieldprobe.cli.app import root_for
 from fieldprobe.cli.output import printable
 from fieldprobe.errors import FieldprobeError
 from fieldprobe_models.errors import ModelError
@@ -15,10 +15,16 @@ from fieldprobe_models.errors import ModelError
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
+    if arguments == ["--version"]:
+        from importlib.metadata import version
+
+        print("fieldprobe", version("fieldprobe"))
+        return 0
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}")
+    root = root_for(next((word for word in arguments if not word.startswith("-")), ""))
     try:
-        return int(app(arguments or ["--help"], prog_name="fieldprobe", standalone_mode=False) or 0)
+        return int(root(arguments or ["--help"], prog_name="fieldprobe", standalone_mode=False) or 0)
     except (FieldprobeError, ModelError) as error:
         return _fail(str(error))
     except BrokenPipeError:
@@ -32,7 +38,7 @@ def run(arguments: list[str]) -> int:
             raise
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "fieldprobe"
-        return _fail(f"{error.format_message().rstrip('.')}; see '{command} --help'", status=2)
+        return _fail(f"{error.format_message().rstrip('.?')}; see '{command} --help'", status=2)
 
 
 def _fail(message: str, status: int = 1) -> int:

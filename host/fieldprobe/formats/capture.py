@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache, partial
@@ -34,7 +34,8 @@ COLUMNS = {
 }
 _SIGNATURE_LINE = re.compile(rf'^"?{CAPTURE_SIGNATURE}"?\s*([,;\t|])\s*"?(\d+)', re.MULTILINE)
 
-_NOTE = ("#", '"#')
+_NOTE = re.compile(r'\n("?#.*)')
+_NOTE_OR_EMPTY = re.compile(r'\n(?:"?#.*|[ ,;\t|"]*(?=\n|\Z))')
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 
 Cell = int | float | str | None
@@ -169,33 +170,46 @@ def parse_capture(text: str, name: str) -> Capture:
     separator = signature[1]
     if int(signature[2]) > VERSION:
         raise FieldprobeError(f"{name} is a version {signature[2]} capture; upgrade fieldprobe to read it")
-    lines = text[signature.start() :].splitlines()[1:]
-    if not text.endswith(("\n", "\r")) and lines and not lines[-1].startswith(_NOTE):
-        lines.pop()  # Half a row: a finished capture ends in a note.
+    text = text[signature.end() :].replace("\r", "\n")
+    last_line = text.rfind("\n") + 1
+    if not _NOTE.match(text, last_line - 1):
+        text = text[:last_line]  # Half a row, if anything: a finished capture ends in a note.
 
-    metadata = _parse_notes([line for line in lines if line.startswith(_NOTE)], separator)
-    rows = [line for line in lines if not line.startswith(_NOTE) and line.strip(' ,;\t|"')]
+    metadata = _parse_notes(_NOTE.findall(text), separator)
     kind = metadata.get("kind", "")
-    top = next((index for index, row in enumerate(rows[:20]) if "vmag_v" in row.lower()), None)
-    heading = "" if top is None else rows[top].lower()
+    text = _NOTE_OR_EMPTY.sub("", text)
+    names_at = re.search("vmag_v", text[:20_000], re.IGNORECASE)
+    heading, _, body = text[text.rfind("\n", 0, names_at.start() if names_at else 0) + 1 :].partition("\n")
     separator = max(",;\t|", key=heading.count)
-    header = [cell.strip(' "') for cell in heading.split(separator)]
-    if top is None or kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
+    header = [cell.strip(' "') for cell in heading.lower().split(separator)]
+    if kind not in COLUMNS or not set(COLUMNS[kind]) <= set(header):
         raise FieldprobeError(f"{name} has lost its kind or its column names; restore the top of the file")
     parse = partial(_parse_rows, header=header, names=COLUMNS[kind], separator=separator)
-    try:
-        columns = parse(rows[top + 1 :])
-    except ValueError:
-        damaged = _first_refused(rows[top + 1 :], parse)
-        raise FieldprobeError(f"{name} has a damaged row, {damaged[:120]!r}; mend or delete it") from None
+    parts = []
+    for piece in _pieces(body):
+        try:
+            parts.append(parse(piece))
+        except ValueError:
+            damaged = _first_refused(piece.split("\n"), parse)
+            raise FieldprobeError(f"{name} has a damaged row, {damaged[:120]!r}; mend or delete it") from None
+    columns = {column: np.concatenate([part[column] for part in parts]) for column in COLUMNS[kind]}
     return Capture(kind, metadata, columns, columns.pop("flags").astype(np.int64))
 
 
-def _first_refused(rows: list[str], parse: Callable[[list[str]], object]) -> str:
+def _pieces(body: str) -> Iterator[str]:
+    """Whole rows, a megabyte at a time, which is quicker than all at once and needs less memory."""
+    start = 0
+    while (end := body.find("\n", start + 1_000_000)) > 0:
+        yield body[start:end]
+        start = end + 1
+    yield body[start:]
+
+
+def _first_refused(rows: list[str], parse: Callable[[str], object]) -> str:
     while len(rows) > 1:
         half = len(rows) // 2
         try:
-            parse(rows[:half])
+            parse("\n".join(rows[:half]))
             rows = rows[half:]
         except ValueError:
             rows = rows[:half]
@@ -214,28 +228,32 @@ def _parse_notes(lines: list[str], separator: str) -> dict[str, str]:
     return metadata
 
 
-def _parse_rows(
-    rows: list[str], header: list[str], names: Sequence[str], separator: str
-) -> dict[str, Floats]:
-    if not rows:
+def _parse_rows(body: str, header: list[str], names: Sequence[str], separator: str) -> dict[str, Floats]:
+    if not body:
         return {name: np.empty(0) for name in names}
-    body = "\n" + "\n".join(rows)
     if separator != ",":
         body = body.replace(",", ".")
-    elif '"' in body:
-        body = re.sub(r'("-?\d+),(?=\d+")', r"\1.", body)
-    for _ in range(2):  # Twice, because neighbouring empty cells overlap.
+    if '"' in body:
+        body = re.sub(r'("-?\d+),(?=\d+")', r"\1.", body).replace('""', "nan")
+    while separator * 2 in body:  # Twice, where neighbouring empty cells overlap.
         body = body.replace(separator * 2, f"{separator}nan{separator}")
-    converters: dict[str, Callable[[str], float]] = {"flags": _parse_flags, "time_utc": _parse_time}
     table = np.loadtxt(
-        body.replace('""', "nan").split("\n"),
+        body.split("\n"),
+        dtype=[(name, "S40" if name == "time_utc" else float) for name in names],
         delimiter=separator,
         quotechar='"',
         usecols=[header.index(name) for name in names],
-        converters={header.index(name): converters[name] for name in names if name in converters},
-        ndmin=2,
+        converters={header.index("flags"): _parse_flags},
+        ndmin=1,
     )
-    return dict(zip(names, table.T, strict=True))
+    return {name: _parse_times(table[name]) if name == "time_utc" else table[name] for name in names}
+
+
+def _parse_times(cells: NDArray[np.bytes_]) -> Floats:
+    """All at once as we wrote them, which matters for a million rows; one by one in any other form."""
+    if (np.strings.find(cells, b"Z") == len("2000-01-01T00:00:00.000")).all():
+        return cells.astype("S23").astype("datetime64[ms]").astype(np.float64) / 1000
+    return np.array([_parse_time(cell.decode("latin-1")) for cell in cells])
 
 
 @cache

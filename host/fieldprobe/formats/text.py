@@ -43,7 +43,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     text = _decode(path, data, encoding).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise FieldprobeError(f"{path} is not a text file; export it as CSV or plain text")
-    if not text.strip():
+    if not text or text.isspace():
         raise FieldprobeError(f"{path} is empty; give a file that holds data")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -8,7 +8,6 @@ from fieldprobe.sim.detector import Detector
 from fieldprobe.sim.display import Ssd1306
 from fieldprobe.sim.scenes import KnownLevel, Scene
 from fieldprobe.sim.synthesisers import Adf4351, Si5351, Synthesiser
-from fieldprobe_models.errors import OutOfRangeError
 
 _FOREVER_US = 1 << 60
 _DETECTOR_LIMIT_HZ = 3e9
@@ -65,15 +64,11 @@ class Bench:
     def _harmonics(
         self, source: Synthesiser, frequency_hz: float, angle_deg: float
     ) -> list[tuple[complex, complex]]:
-        tones = []
-        for order, level_dbc in source.harmonics_dbc:
-            if order * frequency_hz <= _DETECTOR_LIMIT_HZ:
-                try:
-                    size = 10 ** ((level_dbc - self.low_pass_db) / 20)
-                    tones.append(self._tone(order * frequency_hz, angle_deg, size))
-                except OutOfRangeError:
-                    continue
-        return tones
+        return [
+            self._tone(order * frequency_hz, angle_deg, 10 ** ((level_dbc - self.low_pass_db) / 20))
+            for order, level_dbc in source.harmonics_dbc
+            if order * frequency_hz <= _DETECTOR_LIMIT_HZ
+        ]
 
     def _tone(self, frequency_hz: float, angle_deg: float, size: float) -> tuple[complex, complex]:
         reference = self.detector.reference(frequency_hz)

@@ -13,7 +13,6 @@ from fieldprobe.sim.scenes import Reflection, Scene, Transmission
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.arrays import Complexes, Floats
 from fieldprobe_models.constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT, SYSTEM_IMPEDANCE
-from fieldprobe_models.errors import OutOfRangeError
 from fieldprobe_models.methods.shielding import Sheet, schelkunoff_db
 from fieldprobe_models.wire.pair import couple
 
@@ -95,8 +94,7 @@ def _solved(
 
     def at(frequency_hz: float) -> complex:
         nearest = np.argmin(np.abs(grid - frequency_hz))
-        if abs(grid[nearest] / frequency_hz - 1) > 1e-3:
-            raise OutOfRangeError(f"the simulated device is not known at {frequency_hz / 1e6:g} MHz")
-        return complex(values[nearest])
+        # The probe goes on sampling between steps, at frequencies that are no part of the sweep.
+        return complex(values[nearest]) if abs(grid[nearest] / frequency_hz - 1) < 1e-3 else 0
 
     return at

@@ -87,6 +87,13 @@ def test_any_damage_gives_a_capture_or_a_message(text, data):
         assert {len(column) for column in found.columns.values()} == {len(found.flags)}
 
 
+def test_a_long_capture_loses_no_row_where_it_is_parsed_in_pieces(tmp_path):
+    writer = CaptureWriter.create(tmp_path / "long.csv", "scan", {})
+    writer.write_rows([number, *ROWS[1][1:]] for number in range(50_000))
+    writer.close()
+    assert read_capture(tmp_path / "long.csv").columns["point"].tolist() == list(range(50_000))
+
+
 def test_a_newer_version_is_refused(text):
     with pytest.raises(FieldprobeError, match="upgrade"):
         parse_capture(text.replace("capture,1", "capture,2"), "cut.csv")
