@@ -62,7 +62,8 @@ class Meter:
         if wait > 0:
             return wait
         interval = self.stream_us or _BACKGROUND_US
-        self._due = ticks_add(self._due if -wait < interval else now, interval)
+        on_schedule = not self.wanted and -wait < interval
+        self._due = ticks_add(self._due if on_schedule else now, interval)
         self.sampling = True
         self._stale = self.wanted = False
         sampler.start(self.average, self.average)

@@ -49,20 +49,6 @@ def parse_accuracy(text: str | None) -> "Accuracy | None":
     return Accuracy(values[0], phase, ports)
 
 
-def parse_decibels(text: str, units: dict[str, float], example: str) -> float | None:
-    """A number with one of the units, to which that unit's offset is added; None for any other text."""
-    folded = text.replace("−", "-").replace(" ", "").lower()
-    for unit, offset in {**units, "": 0.0}.items():
-        try:
-            value = float(folded.removesuffix(unit.lower()))
-        except ValueError:
-            continue
-        if not abs(value) <= 300:
-            raise FieldprobeError(f"{text!r} is out of all proportion; write it like {example}")
-        return value + offset
-    return None
-
-
 def read_transmissions(files: list[Path], thru: Path | None, accuracy: str | None) -> "list[Sweep]":
     from fieldprobe.formats.sweep_file import read_sweep
     from fieldprobe.methods.correction import correct_thru

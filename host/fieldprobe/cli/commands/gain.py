@@ -15,12 +15,11 @@ from fieldprobe.cli.sweep_options import (
     Distance,
     Thru,
     parse_accuracy,
-    parse_decibels,
     read_transmissions,
 )
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats.options import ReadOptions
-from fieldprobe.quantities import parse_frequency, parse_length
+from fieldprobe.quantities import parse_decibels, parse_frequency, parse_length
 
 gain = typer.Typer(help="Measure an antenna's gain.")
 app.add_typer(gain, name="gain")

@@ -8,8 +8,8 @@ import typer
 from fieldprobe.cli.app import app
 from fieldprobe.cli.options import Json, Overwrite, Plot
 from fieldprobe.cli.result_output import Destination, Out
-from fieldprobe.cli.sweep_options import AccuracyText, parse_decibels, read_transmissions
-from fieldprobe.quantities import parse_length
+from fieldprobe.cli.sweep_options import AccuracyText, read_transmissions
+from fieldprobe.quantities import parse_decibels, parse_length
 
 Material = Annotated[
     str | None,
