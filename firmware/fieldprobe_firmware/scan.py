@@ -102,11 +102,15 @@ class Scan:
         anchored = self.pattern is not None and self.reference_cdb == MISSING
         for index in range(first_angle - anchored, settings.angles):
             at_anchor = index < first_angle
-            target = table.steps(settings.anchor_cdeg if at_anchor else self.angle_cdeg(index))
-            if settings.continuous and index > first_angle:
+            target = table.steps(
+                table.reachable_cdeg(settings.anchor_cdeg) if at_anchor else self.angle_cdeg(index)
+            )
+            if settings.continuous and index > first_angle and self._follows_on(index):
                 while table.position < target:
                     yield 0
             else:
+                while table.remaining:
+                    yield 0
                 # Always arrive turning forward, so that an error in the backlash setting cancels.
                 if target < table.position:
                     table.move_to(target - table.steps(100) - 1, table.max_speed)
@@ -117,8 +121,10 @@ class Scan:
                     yield 0
                 yield table.settle_us
                 if settings.continuous and not at_anchor:
-                    last = table.steps(self.angle_cdeg(settings.angles - 1))
-                    table.move_to(last, table.steps(settings.speed_cdeg_s))
+                    last = index
+                    while last + 1 < settings.angles and self._follows_on(last + 1):
+                        last += 1
+                    table.move_to(table.steps(self.angle_cdeg(last)), table.steps(settings.speed_cdeg_s))
             for number in range(len(self._channels)):
                 if self._tunings:
                     try:
@@ -144,7 +150,11 @@ class Scan:
                     self._keep(angle_cdeg)
 
     def angle_cdeg(self, index: int) -> int:
-        return self.settings.start_cdeg + index * self.settings.step_cdeg
+        return self._motion.table.reachable_cdeg(self.settings.start_cdeg + index * self.settings.step_cdeg)
+
+    def _follows_on(self, index: int) -> bool:
+        """False where the cable makes the table go back round for the rest of the cut."""
+        return self.angle_cdeg(index) > self.angle_cdeg(index - 1)
 
     def _end(self, fault: str) -> None:
         self._motion.fault = fault

@@ -47,6 +47,12 @@ class Turntable:
     def angle_cdeg(self, steps: int) -> int:
         return scale(steps, 36000 * 256, self._steps_per_256_turns)
 
+    def reachable_cdeg(self, angle_cdeg: int) -> int:
+        """The same direction a turn away, if the cable does not allow the angle itself."""
+        if angle_cdeg < self.low_cdeg:
+            return angle_cdeg + 36000
+        return angle_cdeg - 36000 if angle_cdeg > self.high_cdeg else angle_cdeg
+
     def at_switch(self) -> bool:
         return self.switch is not None and not self.switch.value()
 

@@ -16,13 +16,11 @@ import numpy as np
 from fieldprobe.antenna_spec import load_antenna
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.flags import flag_names
-from fieldprobe.formats.capture import is_capture
 from fieldprobe.formats.msi import format_msi
 from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.pattern_file import PatternFile
 from fieldprobe.formats.patterns import read_pattern, table_cut
 from fieldprobe.formats.spreadsheet import as_text_cell
-from fieldprobe.formats.text import read_text
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.arrays import Floats, as_floats
 from fieldprobe_models.errors import UnavailableError
@@ -73,9 +71,9 @@ def export_antenna(
 
     frequency_hz = frequencies[0] if frequencies else None
     source = pattern_of(antenna, frequency_hz)
-    if isinstance(antenna, PatternTable) and Path(spec).is_file() and is_capture(read_text(Path(spec))):
-        # Only the scan itself knows why each point was flagged.
-        source = read_pattern(Path(spec), options, frequency_hz)
+    if isinstance(antenna, PatternTable) and Path(spec).is_file():
+        # Only the file itself knows why each point was flagged.
+        source = replace(read_pattern(Path(spec), options, frequency_hz), frequency_hz=source.frequency_hz)
     if not as_msi:
         return Export(what, pattern_csv(source), list(source.notes), source.simulated)
     if gain_dbi is not None:
@@ -112,6 +110,7 @@ def pattern_csv(source: PatternFile) -> str:
 
 def _flag_cells(source: PatternFile) -> list[str]:
     pattern = source.pattern
+    why = "flagged over_range" if source.over_range else "flagged"
     masks = np.zeros(len(pattern.angles_deg), dtype=np.int64)
     if source.capture:
         rows = np.searchsorted(pattern.angles_deg, wrapped_angle(source.capture.columns["angle_deg"]))
@@ -119,7 +118,7 @@ def _flag_cells(source: PatternFile) -> list[str]:
         used = source.capture.has_level | np.isnan(pattern.levels_db[rows])
         np.bitwise_or.at(masks, rows[used], source.capture.flags[used])
     return [
-        " ".join(flag_names(int(mask))) or ("flagged" if math.isnan(level) else "ok")
+        " ".join(flag_names(int(mask))) or (why if math.isnan(level) else "ok")
         for mask, level in zip(masks, pattern.levels_db, strict=True)
     ]
 

@@ -133,10 +133,9 @@ def _polar_axes(axes: Any, chart: Chart) -> float:
     levels = _finite([series.y for series in chart.series])
     top = 5 * np.ceil((levels.max() - 0.01) / 5) if levels.size else 0.0
     axes.set_ylim(top - POLAR_RANGE_DB, top + 1)
-    axes.set_yticks(top - np.arange(0, POLAR_RANGE_DB, 10))
+    axes.set_yticks(10 * (top // 10) - np.arange(0, POLAR_RANGE_DB, 10))
     axes.set_thetagrids(range(0, 360, 30))
-    axes.set_theta_zero_location("N")
-    axes.set_rlabel_position(272)
+    axes.set_rlabel_position(100)
     axes.tick_params(axis="y", labelsize=8, labelcolor="#555555")
     axes.set_xlabel(f"Rings: {_plain(chart.y_label)}")
     return float(top - POLAR_RANGE_DB)

@@ -23,6 +23,11 @@ def _split(text: str, what: str, example: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(text.replace("−", "-"))
     if not match or not math.isfinite(float(match[1])):
         raise FieldprobeError(f"{text!r} is not a {what}; write it like {example}")
+    if re.match(r",\d", match[2]):
+        raise FieldprobeError(f"{text!r} is not a {what}; write decimals with a point")
+    # Units are taken in any case, so mega would pass for milli.
+    if re.fullmatch(r"M(W|[VA]/m)", match[2]):
+        raise FieldprobeError(f"{text!r} could be mega or milli; write a small m, or use an exponent")
     return float(match[1]), _fold(match[2])
 
 
@@ -52,6 +57,10 @@ def parse_duration(text: str) -> float:
 
 def parse_frequencies(text: str) -> list[float]:
     """Parse `30MHz,100MHz` or `START:STOP:POINTS`."""
+    named = text.split(":")[:2] if ":" in text else text.split(",")
+    bare = [_split(part, "frequency", "145MHz")[1] == "" for part in named]
+    if any(bare) and not all(bare):
+        raise FieldprobeError(f"in {text!r}, give each frequency its unit, and write decimals with a point")
     if ":" not in text:
         return [parse_frequency(part) for part in text.split(",")]
     parts = text.split(":")
@@ -86,13 +95,13 @@ def parse_field(text: str) -> float:
 
 def parse_power(text: str) -> float:
     """Return a power in dBm. The unit is required, since 5 could mean watts or dBm."""
-    value, unit = _split(text, "power", "5W or -30dBm")
+    value, unit = _split(text, "power", "5W, -30dBm or 60dBuV")
     offsets = {"dbm": 0.0, "dbw": 30.0, "dbuv": -DBM_TO_DBUV}
     if unit in offsets:
         return value + offsets[unit]
     if not unit:
-        raise FieldprobeError(f"the power {text!r} needs a unit; write it like 5W or -30dBm")
-    return 10 * math.log10(parse_quantity(text, _POWER_UNITS, "power", "5W or -30dBm"))
+        raise FieldprobeError(f"the power {text!r} needs a unit; write it like 5W, -30dBm or 60dBuV")
+    return 10 * math.log10(parse_quantity(text, _POWER_UNITS, "power", "5W, -30dBm or 60dBuV"))
 
 
 def parse_decibels(text: str, units: dict[str, float], example: str) -> float | None:

@@ -14,6 +14,7 @@ from fieldprobe.chain_settings import ChainSettings
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats.curves import read_loss
 from fieldprobe.formats.options import ReadOptions
+from fieldprobe.quantities import format_frequency
 from fieldprobe_models.antenna import Antenna
 from fieldprobe_models.arrays import Complexes, Floats, as_floats
 from fieldprobe_models.constants import SYSTEM_IMPEDANCE
@@ -124,6 +125,11 @@ class SignalChain(Antenna):
 
     def warnings(self, frequency_hz: ArrayLike) -> list[str]:
         notes = [note for curve in self.curves for note in curve.notes]
+        frequencies = as_floats(frequency_hz)
+        for curve in self.curves:
+            low, high = curve.range_hz
+            if frequencies.min() < low or frequencies.max() > high:
+                notes.append(f"{curve.name} covers only {format_frequency(low)} to {format_frequency(high)}")
         return self.antenna.warnings(frequency_hz) + notes
 
     def addends(self, frequency_hz: float, level_dbm: float) -> list[Addend]:

@@ -63,7 +63,7 @@ def test_the_cable_limits_hold_and_nothing_moves_before_homing(closing):
     with pytest.raises(CommandError, match="home the table first"):
         probe.query("TURN:JOG 5")
     probe.turn_to(10)
-    for command in ("TURN:ANGL 366", "TURN:JOG -16", "SCAN:ANGL 10,10,37;STAR"):
+    for command in ("TURN:ANGL 366", "TURN:JOG -16", "SCAN:ANGL 10,10,73;STAR"):
         with pytest.raises(CommandError, match="cable allows -5 to 365"):
             probe.query(command)
     assert probe.port.table["angle_deg"] == 10

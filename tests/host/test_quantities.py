@@ -29,8 +29,27 @@ def test_quantities_as_users_type_them(parse, text, value):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "MHz", "-5MHz", "0", "5 parsecs", "1e999Hz", "2MHz:1MHz:5", "1MHz:2MHz", "1MHz:2MHz:x"]
+    "text",
+    [
+        "",
+        "MHz",
+        "-5MHz",
+        "0",
+        "5 parsecs",
+        "1e999Hz",
+        "2MHz:1MHz:5",
+        "1MHz:2MHz",
+        "1MHz:2MHz:x",
+        "145,5MHz",
+        "144:146MHz:3",
+    ],
 )
 def test_a_bad_frequency_is_quoted_back(text):
     with pytest.raises(FieldprobeError, match=repr(text)):
         quantities.parse_frequencies(text)
+
+
+def test_mega_is_never_taken_for_milli():
+    assert quantities.parse_power("1mW") == 0
+    with pytest.raises(FieldprobeError, match="mega or milli"):
+        quantities.parse_power("1MW")

@@ -93,7 +93,7 @@ class TurningCommands:
 
     def _set_anchor(self, text: str) -> None:
         angle_cdeg = _angle_cdeg(text)
-        self._require_reachable(angle_cdeg)
+        self._require_reachable(self._motion().table.reachable_cdeg(angle_cdeg))
         self._settings().anchor_cdeg = angle_cdeg
 
     def _set_reference(self, text: str) -> None:
@@ -109,8 +109,8 @@ class TurningCommands:
         scan = self._scan()
         settings = scan.settings
         first_angle = scpi.number(first, 0, settings.angles)
-        self._require_reachable(scan.angle_cdeg(0))
-        self._require_reachable(scan.angle_cdeg(settings.angles - 1))
+        for index in range(settings.angles):
+            self._require_reachable(scan.angle_cdeg(index))
         frequencies = settings.frequencies_dahz or [instrument.meter.channel.frequency_dahz]
         source = instrument.board.source
         if len(frequencies) > 1 and not source.tuning:

@@ -1,5 +1,6 @@
 """What the commands that write a capture share."""
 
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -7,12 +8,16 @@ from fieldprobe.cli.progress import ProgressBar
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.formats.options import ReadOptions
 from fieldprobe.formats.saving import require_writable
-from fieldprobe.procedures.scan import Scanning, ScanProgress
+from fieldprobe.procedures.scan import Scanning, ScanProgress, how_to_resume
+
+_OTHER_FORMATS = r"\.(msi|pln|nec|s\dp|json|fpt|html|png|svg|pdf|xlsx?)"
 
 
 def check_outputs(out: Path | None, plot: Path | None, overwrite: bool, resuming: bool = False) -> None:
     """Fail before measuring, not after."""
     if out and not resuming:
+        if re.fullmatch(_OTHER_FORMATS, out.suffix.lower()):
+            raise FieldprobeError(f"a capture is CSV, so end {out} in .csv; 'fieldprobe export' converts it")
         require_writable(out, overwrite)
     if plot:
         from fieldprobe.figures import require_figure_path
@@ -34,14 +39,16 @@ def plot_capture(capture: Path | None, plot: Path | None, overwrite: bool) -> No
         )
 
 
-def follow_scan(scanning: Scanning, path: Path | None, speed: float | None) -> ScanProgress:
+def follow_scan(
+    scanning: Scanning, path: Path | None, speed: float | None, port: str = "sim"
+) -> ScanProgress:
     """Show the progress until the scan ends. `speed` is device seconds to a real one, if that is known."""
     try:
         with ProgressBar("Scanning") as bar, closing(scanning):
             for progress in scanning:
                 bar.update(progress.done, progress.total, _detail(progress, speed))
     except KeyboardInterrupt:
-        remedy = f"; 'fieldprobe scan --resume {path}' completes it" if path and path.exists() else ""
+        remedy = f"; {how_to_resume(path, port)}" if path and path.exists() else ""
         raise FieldprobeError(f"the scan was stopped{remedy}") from None
     return progress
 

@@ -24,6 +24,7 @@ def run(arguments: list[str]) -> int:
         importlib.import_module(f"{commands.__name__}.{module.name}")
     root = root_for(next((word for word in arguments if not word.startswith("-")), ""))
     try:
+        _refuse_to_replace_an_input(arguments)
         return int(root(arguments or ["--help"], prog_name="fieldprobe", standalone_mode=False) or 0)
     except (FieldprobeError, ModelError) as error:
         return _fail(str(error))
@@ -39,6 +40,17 @@ def run(arguments: list[str]) -> int:
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "fieldprobe"
         return _fail(f"{error.format_message().rstrip('.?')}; see '{command} --help'", status=2)
+
+
+def _refuse_to_replace_an_input(arguments: list[str]) -> None:
+    words = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    outputs = [index + 1 for index, word in enumerate(words[:-1]) if word in ("--out", "--plot")]
+    inputs = [
+        word for index, word in enumerate(words) if index and index not in outputs and os.path.isfile(word)
+    ]
+    for output in (words[index] for index in outputs):
+        if os.path.isfile(output) and any(os.path.samefile(output, word) for word in inputs):
+            raise FieldprobeError(f"{output} is also read by this command; give the output another name")
 
 
 def _fail(message: str, status: int = 1) -> int:

@@ -72,7 +72,8 @@ class SerialPort:
         self._serial.close()
 
     def _lost(self) -> LinkError:
-        return LinkError(f"lost the connection to {self.name}; check the cable")
+        remedy = "it has stopped, or another program holds it" if "://" in self.name else "check the cable"
+        return LinkError(f"lost the connection to {self.name}; {remedy}")
 
 
 def _why_not_open(name: str, error: Exception) -> str:

@@ -1,7 +1,7 @@
 """Antenna factors, cable losses, limit lines and waveforms from users' tables."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -160,14 +160,23 @@ def antenna_factor_from(table: Table) -> AntennaFactorTable:
     rows = _rows_by_frequency(table, FACTOR)
     table, flag = rows.table, table.options.flag("y-unit")
     wrong = [c for c in (*LOSS.named_in(table), *table.find("gain|s11")) if c not in FACTOR.named_in(table)]
+    if rows.column.unit in ("dBi", "dBd"):
+        raise table.error(
+            f"column {rows.column.label} is a gain, not an antenna factor; "
+            "AF = 20 log f[MHz] − G[dBi] − 29.77 converts it"
+        )
     if rows.column in wrong and not table.options.columns:
         raise table.error(
             f"column {rows.column.label} is not an antenna factor; give another file, "
             f"or insist with {table.options.flag('columns')}"
         )
-    unit = unit_of(table, rows.column, "y", _FACTOR_OFFSETS_DB)
     said_magnetic = rows.column in table.find(r"magnet|(?<![a-z])(h|afh)(?![a-z])")
-    if unit in (None, "dB"):
+    # Makers write dB/m for a magnetic factor too, so there that unit settles nothing.
+    doubtful = said_magnetic and rows.column.unit == "dB/m"
+    unit = unit_of(
+        table, replace(rows.column, unit=None) if doubtful else rows.column, "y", _FACTOR_OFFSETS_DB
+    )
+    if unit in (None, "dB") or (doubtful and not table.options.y_unit):
         # Magnetic factors lie 51.5 dB lower, so they are mostly negative.
         if said_magnetic or np.median(rows.values()) < 0:
             raise table.error(

@@ -50,6 +50,8 @@ def parse_msi(text: str, path: Path, options: ReadOptions) -> PatternFile:
         notes.append(
             f"{path.name}: GAIN {keywords['GAIN'][:40]!r} was not understood, so levels are relative"
         )
+    remarks = keywords.get("COMMENT", "").split("; ")
+    notes += [f"{path.name}: {text}" for text in remarks if "bridged" in text or "uncalibrated" in text]
     found = PatternFile(
         path.name,
         Pattern(angles, (gain or 0.0) - losses),
@@ -115,12 +117,16 @@ def format_msi(source: PatternFile) -> tuple[str, list[str]]:
     pattern = source.pattern
     if not pattern.is_full_circle:
         raise FieldprobeError(f"{source.name} is a partial cut, and MSI needs all 360°; export it as CSV")
+    if source.over_range:
+        raise FieldprobeError(f"the peak of {source.name} was over range; add a pad and scan again")
     angles, good = np.arange(360), np.isfinite(pattern.levels_db)
     levels = np.interp(angles, pattern.angles_deg[good], pattern.levels_db[good], period=360)
     remarks = ["SIMULATED data"] if source.simulated else []
     remarks.append("the vertical cut is not known and is written as 0 dB")
     if not good.all():
         remarks.append(f"{(~good).sum()} flagged points were bridged and are not measurements")
+    if any("uncalibrated" in note for note in source.notes):
+        remarks.append("the detector was uncalibrated")
     if source.gain_dbi is None:
         remarks.append("the gain is not known (--gain states it), so there is no GAIN line")
     lines = ["NAME " + " ".join(source.name.split())]

@@ -22,3 +22,5 @@ class PatternFile:
     """What the user should know about the data, and about how it was read."""
     capture: Capture | None = None
     """The rows of this cut, where the file is a scan."""
+    over_range: bool = False
+    """Whether a point was too strong to read, so that the true peak is missing."""

@@ -127,6 +127,7 @@ def scan_patterns(capture: Capture, name: str, options: ReadOptions | None = Non
                 details=capture.metadata,
                 notes=tuple(notes),
                 capture=part,
+                over_range=bool((part.flags & Flag.OVER_RANGE.value).any()),
             )
         )
     if not cuts:
@@ -174,6 +175,7 @@ def pattern_from(table: Table) -> PatternFile:
         columns.is_simulated(table),
         {"columns": f"{x_column.label}, {y_column.label}"},
         tuple(table.notes),
+        over_range=bool(columns.flagged_rows(table, "over_range").any()),
     )
     return oriented(source, table.options)
 

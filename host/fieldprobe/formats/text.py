@@ -20,6 +20,7 @@ _MARKS = (
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet workbook or ZIP archive; save the table as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the table as CSV",
+    b"FPTB": "compiled for the probe; use 'fieldprobe table list' or 'fieldprobe table upload'",
     b"%PDF": "a PDF document; copy the table into a text file",
     b"\x1f\x8b": "compressed; unpack it first",
 }

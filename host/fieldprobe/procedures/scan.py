@@ -10,7 +10,7 @@ from fieldprobe.device.probe import Probe
 from fieldprobe.device.readings import ScanPoint
 from fieldprobe.device.scanner import Scanner
 from fieldprobe.errors import FieldprobeError
-from fieldprobe.flags import Flag
+from fieldprobe.flags import EXPLANATIONS, Flag
 from fieldprobe.formats.capture import Capture, CaptureWriter, Cell, read_capture
 from fieldprobe.formats.saving import require_writable
 from fieldprobe.procedures.metadata import correction_metadata, now_utc, probe_metadata
@@ -20,6 +20,7 @@ _TOP_SPEED_DEG_S = 60.0
 _CONVERSION_S = 0.0023
 _RETUNE_S = 0.012
 _MISSED_LIMIT_DEG = 0.3
+_CHANGE_LIMIT_DB = 1.5
 
 
 @dataclass
@@ -96,14 +97,47 @@ def resume_scan(probe: Probe, path: Path, table_at_zero: bool = False) -> Scanni
         raise FieldprobeError(
             "the probe restarted and has no home switch; turn the table to 0° by hand and pass --at-zero"
         )
+    changed = _change_since(probe, capture, plan)
+    progress.warnings += [changed] if changed else []
     _start(probe, plan, done // len(plan.frequencies_hz), _theory_peak_dbm(capture, plan))
     try:
         writer = CaptureWriter.reopen(path)
-        writer.note(**{f"resumed_at_point_{done}": now_utc()})
+        writer.note(**{f"resumed_at_point_{done}": now_utc(), f"warning_at_point_{done}": changed})
     except BaseException:
         probe.stop()
         raise
     yield from _follow(probe, writer, progress, float(capture.columns["device_s"].max(initial=0)))
+
+
+def how_to_resume(path: Path, port: str) -> str:
+    name = f'"{path}"' if " " in str(path) else path
+    return f"'fieldprobe scan --resume {name} --port {port}' completes the scan"
+
+
+def _change_since(probe: Probe, capture: Capture, plan: ScanPlan) -> str | None:
+    """Measure the last good point again, since the antenna or the transmitter may have been touched."""
+    if not capture.has_level.any():
+        return None
+    frequency, angle, level = (
+        float(capture.columns[name][capture.has_level][-1])
+        for name in ("frequency_hz", "angle_deg", "level_dbm")
+    )
+    probe.set_average(plan.average)
+    probe.tune(frequency, source=_uses_source(probe, plan))
+    # Homing first, because the table may have been moved and a scan arrives turning forward.
+    probe.home()
+    probe.turn_to(min(angle, probe.config["turntable"]["limits_deg"][1]))
+    now = probe.read().level_dbm
+    if now is not None and abs(now - level) <= _CHANGE_LIMIT_DB:
+        return None
+    reads = "is out of range" if now is None else f"reads {now - level:+.1f} dB against the first time"
+    return (
+        f"the set-up changed before the scan was resumed: {angle:g}° {reads}, so the two parts do not match"
+    )
+
+
+def _uses_source(probe: Probe, plan: ScanPlan) -> bool:
+    return not plan.outside_source and all(map(probe.has_source_for, plan.frequencies_hz))
 
 
 def _theory_peak_dbm(capture: Capture, plan: ScanPlan) -> float | None:
@@ -131,7 +165,7 @@ def _start(probe: Probe, plan: ScanPlan, first_angle: int, theory_peak_dbm: floa
     if not turntable:
         raise FieldprobeError("this probe has no turntable in its config; see 'fieldprobe flash --help'")
     frequencies = plan.frequencies_hz
-    use_source = not plan.outside_source and all(map(probe.has_source_for, frequencies))
+    use_source = _uses_source(probe, plan)
     if len(frequencies) > 1 and not use_source:
         raise FieldprobeError("several frequencies in one turn need the probe's own source to cover them all")
     probe.query("STR:STOP")
@@ -146,8 +180,8 @@ def _start(probe: Probe, plan: ScanPlan, first_angle: int, theory_peak_dbm: floa
         (plan.average + 3) * _CONVERSION_S + _RETUNE_S * (len(frequencies) > 1)
     )
     speed = max(0.01, min(_TOP_SPEED_DEG_S, plan.step_deg / seconds_an_angle))
-    anchor = plan.anchor_deg - 360 * (plan.anchor_deg > turntable["limits_deg"][1])
-    anchor = max(anchor, turntable["limits_deg"][0])
+    low, high = turntable["limits_deg"]
+    anchor = plan.anchor_deg if (plan.anchor_deg - low) % 360 <= high - low else plan.start_deg
     probe.query("SCAN:FREQ " + ",".join(f"{frequency:.0f}" for frequency in frequencies))
     probe.query(f"SCAN:ANGL {plan.start_deg:.2f},{plan.step_deg:.2f},{plan.angles};SPE {speed:.2f};STR ON")
     probe.query(f"SCAN:MODE {'CONT' if plan.continuous else 'STEP'};ANCH {anchor:.2f}")
@@ -175,7 +209,7 @@ def _follow(probe: Probe, writer: CaptureWriter | None, progress: ScanProgress, 
         yield progress
     except FieldprobeError as error:
         if writer:
-            error.args = (f"{error}; 'fieldprobe scan --resume {writer.path}' completes the scan",)
+            error.args = (f"{error}; {how_to_resume(writer.path, probe.port.name)}",)
         raise
     finally:
         probe.try_query("ABOR;*WAI;OUTP OFF")
@@ -198,8 +232,10 @@ def _conclude(probe: Probe, progress: ScanProgress, writer: CaptureWriter | None
     if progress.without_level:
         side = "outside" if progress.flag_bits & Flag.OVER_RANGE else "under"
         progress.warnings.append(
-            f"{progress.without_level} points are {side} the detector's range, and have no level"
+            f"{progress.without_level} of {progress.done} points are {side} the detector's range"
         )
+    if progress.flag_bits & Flag.UNCALIBRATED:
+        progress.warnings.append(EXPLANATIONS[Flag.UNCALIBRATED])
     if writer:
         seconds = round(progress.device_seconds, 3)
         writer.note(

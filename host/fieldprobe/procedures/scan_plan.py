@@ -35,8 +35,10 @@ class ScanPlan:
         if not 0.05 <= self.step_deg <= 180 or abs(self.step_deg * 100 - round(self.step_deg * 100)) > 1e-6:
             raise FieldprobeError(f"the step must be 0.05° to 180°, in hundredths, not {self.step_deg:g}°")
         stop_deg = self.start_deg if self.stop_deg is None else self.stop_deg
-        if not -720 <= self.start_deg <= stop_deg <= 720:
-            raise FieldprobeError("the scan must stop after it starts, and within ±720°")
+        if not (
+            abs(self.start_deg) <= 360 and abs(stop_deg) <= 360 and abs(stop_deg - self.start_deg) <= 360
+        ):
+            raise FieldprobeError("a scan starts and stops within ±360°, and covers at most one turn")
 
     def with_theory(self, antenna: Antenna) -> Self:
         """Have the probe set each point at the first frequency beside this antenna's pattern."""
@@ -46,7 +48,8 @@ class ScanPlan:
     def angles(self) -> int:
         if self.stop_deg is None:
             return math.ceil(360 / self.step_deg - 1e-9)
-        return math.floor((self.stop_deg - self.start_deg) / self.step_deg + 1e-9) + 1
+        span_deg = self.stop_deg - self.start_deg
+        return math.floor((span_deg + 360 * (span_deg < 0)) / self.step_deg + 1e-9) + 1
 
     @property
     def points(self) -> int:
@@ -61,7 +64,7 @@ class ScanPlan:
         high = [
             knot / 100 for knot, level in pairs if level >= max(self.pattern.columns[0]) - _ANCHOR_WITHIN_CDB
         ]
-        return self.start_deg + min((angle - self.start_deg) % 360 for angle in high)
+        return min(high, key=lambda angle: (angle - self.start_deg) % 360)
 
     def metadata(self) -> dict[str, object]:
         return {

@@ -25,7 +25,7 @@ def serve_socket(port: SimulatedPort, tcp_port: int, announce: Callable[[str], N
             with client, suppress(ConnectionError):
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 client.setblocking(False)
-                _pump(port, client, client.recv, client.send)
+                _pump(port, client, client.recv, client.send, listener)
             # A line that the client left unfinished must not spoil the next client's first.
             port.write(b"\xff\n" if port.assistant.mid_line else b"")
 
@@ -47,12 +47,16 @@ def _pump(
     source: socket.socket | int,
     receive: Callable[[int], bytes],
     send: Callable[[bytes], int],
+    listener: socket.socket | None = None,
 ) -> None:
     unsent = b""
     while True:
         received = b""
-        if select.select([source], [], [], 0)[0] and not (received := receive(_CHUNK)):
+        ready = select.select([source, *([listener] if listener else [])], [], [], 0)[0]
+        if source in ready and not (received := receive(_CHUNK)):
             return
+        if listener and ready == [listener]:
+            listener.accept()[0].close()  # Turned away at once, as by a serial port that is in use.
         unsent += _exchange(port, received, reading=not unsent)
         with suppress(BlockingIOError):
             unsent = unsent[send(unsent) :] if unsent else b""

@@ -4,7 +4,6 @@ import numpy as np
 
 from fieldprobe.charts import Chart, Series
 from fieldprobe.comparing import Theory
-from fieldprobe.flags import Flag
 from fieldprobe.formats.pattern_file import PatternFile
 from fieldprobe.quantities import format_frequency
 from fieldprobe.views.captures import describe_capture, scan_budget
@@ -25,7 +24,7 @@ def pattern_view(source: PatternFile) -> View:
     good = int(np.isfinite(pattern.levels_db).sum())
     view = View("Antenna pattern", source.name, source.simulated, warnings=list(source.notes))
     view.figures = _metric_texts(metrics, pattern) | {"Peak level": with_unit(metrics.peak_db, source.unit)}
-    if _is_over_range(source):
+    if source.over_range:
         view.figures["Peak direction"] = "unknown: over range"
         view.figures["Peak level"] = "above " + view.figures["Peak level"]
     if source.frequency_hz:
@@ -40,7 +39,7 @@ def pattern_view(source: PatternFile) -> View:
         "levels_db": pattern.levels_db,
         "unit": source.unit,
         **vars(metrics),
-        **({"peak_deg": None, "peak_db": None} if _is_over_range(source) else {}),
+        **({"peak_deg": None, "peak_db": None} if source.over_range else {}),
         "frequency_hz": source.frequency_hz,
         "gain_dbi": source.gain_dbi,
         "full_circle": pattern.is_full_circle,
@@ -63,14 +62,10 @@ def pattern_view(source: PatternFile) -> View:
     return view
 
 
-def _is_over_range(source: PatternFile) -> bool:
-    return source.capture is not None and bool((source.capture.flags & Flag.OVER_RANGE.value).any())
-
-
 def measured_metrics(source: PatternFile) -> PatternMetrics:
     """The metrics, less those that rest on a peak that was too strong to read."""
     metrics = pattern_metrics(source.pattern)
-    if _is_over_range(source):
+    if source.over_range:
         return PatternMetrics(metrics.peak_deg, metrics.peak_db, None, None, metrics.ripple_db)
     return metrics
 
@@ -144,9 +139,7 @@ def pattern_charts(source: PatternFile, theory: Theory | None = None) -> list[Ch
         flat = Chart("Level over angle", source.unit, [curve], "linear", "Angle (°)", simulated)
     flagged = pattern.angles_deg[np.isnan(pattern.levels_db)]
     if flagged.size:
-        polar.append(
-            Series("flagged: no level (marked on the rim)", flagged, np.zeros_like(flagged), "flagged")
-        )
+        polar.append(Series("flagged: no level (marked at 0 dB)", flagged, np.zeros_like(flagged), "flagged"))
     return [Chart(title, "dB from the measured peak", polar, "polar", simulated=simulated), flat]
 
 

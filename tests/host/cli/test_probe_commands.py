@@ -172,7 +172,9 @@ def test_on_hardware_each_step_waits_for_enter_and_an_interruption_keeps_the_ste
         (("measure", *SIM, "--freq", "1MHz", "--pad", "6dB"), "pass --antenna"),
         ((*SCAN, "--step", "0"), "the step must be"),
         ((*SCAN, "--step", "nan"), "the step must be"),
-        ((*SCAN, "--start", "-90", "--stop", "90"), "the cable allows"),
+        ((*SCAN, "--start", "-300", "--stop", "300"), "at most one turn"),
+        ((*SCAN[:-1], "cut.msi"), "a capture is CSV"),
+        (("turn", "-90", *SIM), "the cable allows"),
         ((*SCAN, "--sim-board", "handheld"), "no turntable"),
         ((*SCAN, "--sim-speed", "0"), "--sim-speed"),
         ((*SCAN[:-1], "missing/cut.csv"), "does not exist"),
@@ -203,3 +205,23 @@ def test_discovery_picks_only_a_lone_pico(monkeypatch):
     plugged((0x2E8A, 5), (0x2E8A, 5))
     with pytest.raises(LinkError, match="COM0, COM1"):
         ports.find_probe()
+
+
+def test_an_over_range_peak_stays_unknown_through_every_export(cli):
+    yagi = Path(__file__).parents[3] / "examples" / "yagi.nec"
+    assert cli(*SCAN, "--step", 20, "--antenna", yagi, "--sim-field", "0.35V/m").status == 0
+    assert cli("export", "cut.csv", "--out", "plain.csv").status == 0
+    assert cli("export", "plain.csv", "--out", "again.csv").status == 0
+    for name in ("cut.csv", "plain.csv", "again.csv"):
+        shown = cli("show", name, "--json").json
+        assert (shown["peak_deg"], shown["beamwidth_deg"], shown["front_to_back_db"]) == (None, None, None)
+        assert "over range" in cli("export", name, "--out", "cut.msi").error
+    assert "also read" in cli("export", "cut.csv", "--out=./cut.csv", "--overwrite").error
+
+
+def test_a_magnetic_factor_in_db_per_metre_needs_its_unit_settled(cli):
+    Path("loop.csv").write_text("Frequency (MHz),Magnetic AF (dB/m)\n1,-20\n10,-35\n30,-40\n")
+    field = ("field", "60dBuV", "--antenna", "loop.csv", "--freq", "10MHz")
+    assert "electric or magnetic" in cli(*field).error
+    assert cli(*field, "--y-unit", "dB(S/m)", "--json").json["field_dbuv_m"] == pytest.approx(76.52, abs=0.01)
+    assert cli(*field, "--y-unit", "dB/m", "--json").json["field_dbuv_m"] == pytest.approx(25)

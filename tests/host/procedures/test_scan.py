@@ -173,7 +173,7 @@ def test_after_a_mishap_the_motor_stops_the_rows_stay_and_resume_completes_the_c
     *_, progress = resume_scan(Probe(port), path)
     capture = read_capture(path)
     assert path.read_bytes().startswith(before)
-    assert capture.finished
+    assert (capture.finished, capture.warnings) == (True, [])
     assert capture.columns["point"].tolist() == list(range(progress.total))
     assert error_db(path) < 0.1
     assert np.abs(capture.columns["residual_db"]).max() < 0.35
@@ -224,3 +224,25 @@ def test_resume_refuses_what_would_make_the_two_halves_disagree(on_the_range, pa
     with pytest.raises(FieldprobeError, match="--at-zero"):
         list(resume_scan(Probe(probe.port), path))
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize("start_deg", [-60, 300])
+def test_an_arc_across_the_cable_s_limit_is_taken_in_two_legs(start_deg, continuous, on_the_range, path):
+    probe = on_the_range()
+    list(run_scan(probe, ScanPlan((145e6,), 20, start_deg, 60, continuous).with_theory(BEAM), path))
+    assert read_capture(path).columns["angle_deg"] % 360 == pytest.approx(
+        [300, 320, 340, 0, 20, 40, 60], abs=0.5
+    )
+    assert error_db(path) < 0.1
+    assert -8 < probe.port.table["lowest_deg"] < probe.port.table["highest_deg"] <= 365
+
+
+def test_resume_says_so_in_the_file_when_the_set_up_has_changed(on_the_range, path):
+    scanning = run_scan(on_the_range(), ScanPlan((145e6,), 20, 0, 120), path)
+    while next(scanning).done < 5:
+        pass
+    scanning.close()
+    *_, progress = resume_scan(on_the_range(antenna=Squinting()), path)
+    assert "the set-up changed" in progress.warnings[0]
+    assert progress.warnings[0] in read_capture(path).warnings

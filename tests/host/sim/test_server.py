@@ -39,7 +39,7 @@ def visa(address):
 
 
 @both_interpreters
-def test_pyvisa_drives_the_simulated_probe(interpreter):
+def test_pyvisa_drives_the_simulated_probe(interpreter, cli):
     with serving("--sim-field", "120dBuV/m", interpreter=interpreter) as address, visa(address) as probe:
         assert probe.query("*IDN?").startswith("fieldprobe,")
         probe.write("FREQ 14.2 MHz")
@@ -47,6 +47,7 @@ def test_pyvisa_drives_the_simulated_probe(interpreter):
         assert probe.query("SYST:ERR?") == '-113,"Undefined header"'
         assert probe.query("SYST:ERR?") == '0,"No error"'
         assert probe.query_ascii_values("MEAS:FIEL?") == pytest.approx([120], abs=0.5)
+        assert "another program holds it" in cli("turn", "--port", address).error
         probe.write("TURN:HOME")
         assert probe.query("*OPC?") == "1"
 

@@ -156,5 +156,6 @@ def test_a_report_replaces_nothing(cli, tmp_path):
     beam = write_beam(tmp_path / "beam.csv")
     (tmp_path / "beam.html").write_text("mine")
     assert "--overwrite" in cli("report", beam).error
-    assert ".html" in cli("report", beam, "--out", beam, "--overwrite").error
+    assert "also read" in cli("report", beam, "--out", beam, "--overwrite").error
+    assert ".html" in cli("report", beam, "--out", "other.csv").error
     assert (tmp_path / "beam.html").read_text() == "mine"

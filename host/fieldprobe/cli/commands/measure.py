@@ -159,8 +159,9 @@ def monitor(
     low, mean, high = (number_text(value, unit) for value in (shown.minimum, shown.average, shown.maximum))
     flags = f"; flags seen: {' '.join(flag_names(field.flag_bits))}" if field.flag_bits else ""
     say(f"{running.count} readings in {running.device_s:.1f} s, {running.lost} lost{flags}")
+    doubt = "" if meter.correction.calibrated else "  [uncalibrated]"
     below, above = "<" * shown.minimum_is_bound, ">" * shown.maximum_is_bound
-    say(f"min {below}{low}, average {mean}, max {above}{high} {unit}")
+    say(f"min {below}{low}, average {mean}, max {above}{high} {unit}{doubt}")
 
 
 def _load_chain(

@@ -97,7 +97,11 @@ def _parse_load(text: str | None) -> complex | None:
 
 
 def _print_results(results: list["Prediction"], few: bool) -> None:
-    labels = [format_frequency(frequency) for frequency in results[0].frequencies_hz]
+    ranges = [result.antenna.valid_range_hz for result in results]
+    labels = [
+        format_frequency(frequency) + ("" if all(low <= frequency <= high for low, high in ranges) else " *")
+        for frequency in results[0].frequencies_hz
+    ]
     if few and len(results) > 1:
         for index, label in enumerate(labels):
             say("\n" + label if index else label)
@@ -112,6 +116,8 @@ def _print_results(results: list["Prediction"], few: bool) -> None:
             columns = result.main + result.details
             rows = [[label, *(_cell(each, index) for each in columns)] for index, label in enumerate(labels)]
             print_table(["Frequency", *(each.label for each in columns)], rows)
+    if any(label.endswith("*") for label in labels):
+        say("* Outside a model's valid range: do not trust its figures there.")
     for note in dict.fromkeys(note for result in results for note in result.antenna.notes):
         say(f"Note: {note}")
 

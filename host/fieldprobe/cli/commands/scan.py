@@ -61,7 +61,7 @@ def scan(
         path = resume
         check_outputs(path, plot, overwrite, resuming=True)
         with _as_before(probe, read_capture(path).metadata).connect(options=options) as connected:
-            progress = follow_scan(resume_scan(connected, path, at_zero), path, speed)
+            progress = follow_scan(resume_scan(connected, path, at_zero), path, speed, connected.port.name)
     else:
         if not freq or not out:
             raise FieldprobeError("a scan needs --freq and --out, or else --resume FILE")
@@ -80,14 +80,16 @@ def scan(
         if probe.port == "sim":
             metadata |= {key: value for key, value in asdict(probe).items() if key in _REMEMBERED}
         with probe.connect(theory, options=options) as connected:
-            progress = follow_scan(run_scan(connected, plan, path, metadata, overwrite), path, speed)
+            progress = follow_scan(
+                run_scan(connected, plan, path, metadata, overwrite), path, speed, connected.port.name
+            )
     warn(connected.problems + progress.warnings)
     plot_capture(path, plot, overwrite)
     if as_json:
         figures = {"points": progress.done, "device_seconds": progress.device_seconds, "file": str(path)}
         quality = {"missed_deg": progress.missed_deg, "flags": flag_names(progress.flag_bits)}
         print_json(figures | quality | {"simulated": connected.simulated, "warnings": progress.warnings})
-    else:
+    elif progress.device_seconds:
         mark = " (SIMULATED)" if connected.simulated else ""
         say(
             f"{progress.done} points in {progress.device_seconds:.1f} s of device time, saved to {path}{mark}"
@@ -108,7 +110,8 @@ def _as_before(probe: ProbeOptions, metadata: dict[str, str]) -> ProbeOptions:
     )
 
 
-@app.command()
+# Otherwise a negative angle would be taken for an option.
+@app.command(context_settings={"ignore_unknown_options": True})
 @with_probe_options
 def turn(
     probe: ProbeOptions,

@@ -187,7 +187,7 @@ def _print_tables(tables: list[Table], as_json: bool, probe: "Probe | None" = No
         ]
         for item in tables
     ]
-    print_table(["Table", "Of", "Made", "Covers", "Knots", "Bytes"], rows)
+    print_table(["Table", "Of", "Method or date", "Covers", "Knots", "Bytes"], rows)
     if probe and not any(item.kind == "detector" for item in tables):
         say("The detector is uncalibrated; run 'fieldprobe calibrate detector'.")
     if simulated:
