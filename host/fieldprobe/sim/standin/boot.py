@@ -16,7 +16,7 @@ def main() -> None:
         "machine": machine,
         "micropython": runtime.MicroPython,
         "select": runtime.Select,
-        "sys": runtime.Sys,
+        "sys": runtime.Sys(),
         "time": runtime.Time,
     }
     if sys.implementation.name == "micropython":

@@ -1,5 +1,7 @@
 """Stand-ins for the modules that give the firmware its clock and its USB port."""
 
+import sys
+
 from .heap import unlocked
 from .world import world
 
@@ -59,6 +61,10 @@ class Usb:
 
 class Sys:
     stdin = stdout = Usb()
+
+    def __getattr__(self, name: str) -> object:
+        """CPython's own library imports `sys` too, and needs the rest of it."""
+        return getattr(sys, name)
 
 
 class Select:
