@@ -14,7 +14,6 @@ CORRUPT_DATA = -230
 HARDWARE = -240
 HARDWARE_MISSING = -241
 STORAGE = -250
-SYSTEM = -310
 CONFIG_LOST = -315
 QUEUE_OVERFLOW = -350
 INPUT_OVERRUN = -363
@@ -36,7 +35,6 @@ _TEXTS = {
     HARDWARE: "Hardware error",
     HARDWARE_MISSING: "Hardware missing",
     STORAGE: "Mass storage error",
-    SYSTEM: "System error",
     CONFIG_LOST: "Configuration memory lost",
     QUEUE_OVERFLOW: "Queue overflow",
     INPUT_OVERRUN: "Input buffer overrun",

@@ -183,6 +183,11 @@ def antenna_factor_uncertainty_db(
     return np.full_like(as_floats(frequency_hz), value)
 
 
+def as_chain(antenna: Antenna) -> SignalChain:
+    """A chain as it is, or a bare antenna as a chain with nothing behind it."""
+    return antenna if isinstance(antenna, SignalChain) else SignalChain(antenna)
+
+
 def build_chain(antenna: Antenna, settings: ChainSettings) -> SignalChain:
     uncertainty, vswr = settings.antenna_uncertainty_db, settings.antenna_vswr
     if uncertainty is not None and not 0 <= uncertainty < math.inf:

@@ -9,7 +9,7 @@ from fieldprobe.device.probe import DEFAULT_AVERAGE, Probe, check_frequency
 from fieldprobe.device.readings import Reading
 from fieldprobe.formats.capture import CaptureWriter, Cell
 from fieldprobe.procedures.metadata import correction_metadata, now_utc, probe_metadata
-from fieldprobe.signal_chain import Addend, SignalChain
+from fieldprobe.signal_chain import Addend, as_chain
 from fieldprobe.tables.compiler import compile_antenna_factor_near
 from fieldprobe.uncertainty import budget_from_note
 from fieldprobe_models.antenna import Antenna
@@ -31,7 +31,7 @@ class FieldMeter:
         self.probe = probe
         self.frequency_hz = check_frequency(frequency_hz)
         self.average = average
-        self.chain = antenna if antenna is None or isinstance(antenna, SignalChain) else SignalChain(antenna)
+        self.chain = None if antenna is None else as_chain(antenna)
         probe.set_average(average)
         probe.tune(frequency_hz)
         table = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from fieldprobe.errors import FieldprobeError
 from fieldprobe.quantities import format_frequency
-from fieldprobe.signal_chain import SignalChain
+from fieldprobe.signal_chain import as_chain
 from fieldprobe.tables.binary import HZ_PER_COUNT, MAX_BYTES, Table
 from fieldprobe.tables.knots import fit_knots
 from fieldprobe.uncertainty import antenna_note
@@ -63,8 +63,9 @@ def compile_antenna_factor(antenna: Antenna, range_hz: tuple[float, float] = DET
         seeds,
         lambda y: np.full_like(y, _FACTOR_TOLERANCE_DB),
     )
-    chain = antenna if isinstance(antenna, SignalChain) else SignalChain(antenna)
-    note = _note(antenna) | antenna_note(chain, np.linspace(low, high, 9) * HZ_PER_COUNT)
+    note = _note(antenna) | antenna_note(
+        as_chain(antenna), np.unique(np.linspace(low, high, 9)) * HZ_PER_COUNT
+    )
     return _within_size(Table("antenna", knots, (values,), note), "pass --range to narrow it")
 
 
